@@ -23,8 +23,20 @@ from geotransport.model.columns import declare, declared_in, filled
 from geotransport.model.names import fold, terms
 from geotransport.model.pairs import Chosen, ListedPairs, Pairs, pair_keys, places_in
 
-KM_SOURCES = ("", "given", "builtin", "straight", "osm", "osrm", "valhalla", "ors")
-ESTIMATED_SOURCES = frozenset({"builtin", "straight"})
+KM_SOURCES = (
+    "",
+    "given",
+    "builtin",
+    "straight",
+    "osm",
+    "osrm",
+    "valhalla",
+    "ors",
+    "sea-lanes",
+    "great-circle",
+    "by-road",
+)
+ESTIMATED_SOURCES = frozenset({"builtin", "straight", "sea-lanes", "great-circle", "by-road"})
 PRODUCT_HEADERS = "commodity, sku, produkt, towar, Ware, Artikel, produit, producto"
 VEHICLE_HEADERS = "pojazd, Fahrzeug, véhicule, vehículo"
 ROAD = "road"

@@ -39,6 +39,7 @@ STREET_SOURCES = frozenset({"osm", *SERVERS})
 _TRUCK_SOURCES = frozenset({"osm", "valhalla"})
 READING, DISTANCES, PRICES, VEHICLE = "reading", "distances", "prices", "vehicle and emissions"
 RULES, INTEGER_RULES, DEPOTS, HOW_SURE = "rules", "integer rules", "depots", "how sure"
+ROUNDS = "rounds"
 SHARED_GROUPS = (READING, DISTANCES, PRICES, VEHICLE, RULES, INTEGER_RULES)
 
 
@@ -346,10 +347,25 @@ class Draws(Declared):
     )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Rounds(Declared):
+    """What a delivery round costs besides its km, and how long it may be."""
+
+    round_cost: float = declare(0.0, ROUNDS, number, "COST", "for each round, besides its km")
+    max_stops: int | None = declare(None, ROUNDS, partial(whole, least=1), "N", "the most stops on a round")
+    shift_hours: float | None = declare(
+        None, ROUNDS, positive, "HOURS", "the longest that a round may take, with its stops"
+    )
+    stop_minutes: float = declare(0.0, ROUNDS, number, "MINUTES", "the time at each stop")
+    days: int | None = declare(
+        None, ROUNDS, partial(whole, least=1), "N", "how many days to route, of a history or of typical ones"
+    )
+
+
 OPTIONS: dict[str, Option] = {
     **{
         each.name: each.metadata["option"]
-        for of in (Geography, Tariff, NewDepots, Rules, Draws)
+        for of in (Geography, Tariff, NewDepots, Rules, Draws, Rounds)
         for each in fields(of)
     },
     "column": Option(

@@ -159,6 +159,22 @@ class Sites(ArrayTable):
         roles=("recipient", "depot"),
         schema=2,
     )
+    modes: Texts = declare(
+        "",
+        "Besides road, as `rail, sea`. Sites that share one are [joined by it](modes.md).",
+        "transport modes, terminal modes, środki transportu, Verkehrsträger, modes de transport, modos, "
+        "modos de transporte",
+        roles=SENDERS,
+        schema=2,
+    )
+    handling_co2_kg: Floats = declare(
+        0.0,
+        "The CO₂e of each unit shipped, passed on or received",
+        "handling co2, handling co2e, handling emissions, handling_1, emisja przeładunku, Umschlag CO2, "
+        "CO2 de manutention, CO2 de manipulación",
+        "kg",
+        schema=2,
+    )
     opens_alone: Bools = declare(
         False,
         "Opens or closes apart from the facility's other products",
