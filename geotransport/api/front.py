@@ -13,7 +13,7 @@ from geotransport.api.formats import Formats, as_frame, picture_formats, side_by
 from geotransport.api.network import Network, as_network
 from geotransport.api.plan import Plan
 from geotransport.io.documents import json_bytes
-from geotransport.io.study_documents import front_document
+from geotransport.io.study_documents import front_document, shift_records
 from geotransport.io.study_tables import front_table
 from geotransport.model.checks import whole
 from geotransport.model.clock import Clock
@@ -54,6 +54,11 @@ class Front:
     def table(self) -> pd.DataFrame:
         """One row a point, with `cost_per_tonne` saved since the row above."""
         return as_frame(front_table(self._front))
+
+    @property
+    def shifts(self) -> list[dict[str, Any]]:
+        """The moves of freight between modes, each with the `carbon_price` a tonne from which it pays."""
+        return shift_records(self._front)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""

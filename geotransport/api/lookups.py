@@ -11,7 +11,7 @@ from geotransport.api.network import Network, hints_of
 from geotransport.io.documents import SCHEMA, notice_records
 from geotransport.io.reading import read_draft, sheet_with_positions
 from geotransport.io.tables import Table, lane_table, plain_values, records
-from geotransport.model.arrays import Floats
+from geotransport.model.arrays import Floats, distinct_part
 from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, ROAD
 from geotransport.model.notices import Notice, counted
 from geotransport.model.options import STREET_SOURCES, Options, option
@@ -116,6 +116,9 @@ class DistanceTable:
         method = problem.router.description if problem.router.km_source in sources else "as given"
         if problem.settings.geography.fill_gaps and sources == ["builtin"]:
             method = "over built-in roads"
+        for mode in sorted(set(distinct_part(problem.lanes.mode))):
+            if (own := problem.router_by(mode)) is not problem.router and own.km_source in sources:
+                method += f"; by {mode}, where no road is shown, {own.description}"
         key = f"{kind} in km: {method}. {UNKNOWN} is no road, no lane, or a lane with only a cost."
         return sections_text(lines, [key])
 

@@ -11,6 +11,7 @@ EXAMPLES = {
     "case-study": "the 8 × 6 cost table of Szkutnik-Rogoż et al., Energies 14(21), 7010, 2021",
     "europe": "about 300 real towns across Europe, with made-up quantities",
     "distributor": "a made-up company's year of shipments by postcode, with two plants, two depots and a rate card",
+    "intermodal": "two made-up works that ship tonnes across Europe by road, or by rail and sea through terminals",
     "usa": "about 5,000 real towns across the USA, with made-up quantities",
 }
 
@@ -40,6 +41,12 @@ def run(args: Namespace) -> None:
     if (history := args.out / "shipments.csv") in files:
         print(f"Next: geotransport depots {shlex.quote(str(history))} --anywhere --choose 2 --out study")
         print(f"Then: geotransport price {shlex.join(tables[::-1])}")
+        return
+    if args.name == "intermodal":
+        given = f"{shlex.join(tables[::-1])} --unit-kg 1000 --vehicle articulated"
+        print(
+            f"Next: geotransport solve {given} --out result\nThen: geotransport tradeoff {given} --out result"
+        )
         return
     print(f"Next: geotransport solve {shlex.join(tables)} --out result")
     if (study := args.out / "study.toml") in files:

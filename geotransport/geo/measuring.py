@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from geotransport.errors import Fault, InputError
+from geotransport.geo.modes import router_by
 from geotransport.geo.roads.paces import car_hours_by_km, set_pace
 from geotransport.model.arrays import Bools, Floats, Indices, Ints, column, distinct_part
 from geotransport.model.lanes import KM_SOURCES, ROAD, Lanes
@@ -25,7 +26,7 @@ _FAR_KM = 0.5
 
 
 def measure(sites: Sites, lanes: Lanes, router: Router, *, local_km: float, pace: str | None = None) -> Lanes:
-    """Fill in each missing km whose two ends have a position. It stays NaN where there is no road."""
+    """Fill in each missing km whose two ends have a position, by its mode. It stays NaN where there is no way."""
     return measure_with_gaps(sites, lanes, router, local_km=local_km, pace=pace)[0]
 
 
@@ -40,7 +41,18 @@ def measure_with_gaps(
     sites: Sites, lanes: Lanes, router: Router, *, local_km: float, pace: str | None = None
 ) -> tuple[Lanes, Floats | None]:
     """Also the km from each site to the road that it was measured from, where the router tells."""
-    if not (wanted := is_measurable(sites, lanes)).any():
+    wanted = is_measurable(sites, lanes)
+    for mode in sorted(set(distinct_part(lanes.mode))):
+        if (own := router_by(mode, router)) is not router:
+            lanes = _measured(sites, lanes, wanted & (lanes.mode == mode), own, 0.0, pace)[0]
+            wanted = wanted & (lanes.mode != mode)
+    return _measured(sites, lanes, wanted, router, local_km, pace)
+
+
+def _measured(
+    sites: Sites, lanes: Lanes, wanted: Bools, router: Router, local_km: float, pace: str | None
+) -> tuple[Lanes, Floats | None]:
+    if not wanted.any():
         return lanes, None
     is_all = bool(wanted.all())
     chosen = lanes if is_all else lanes.take(wanted)

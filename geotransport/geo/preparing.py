@@ -8,6 +8,7 @@ import numpy as np
 from geotransport.errors import Fault, InputError
 from geotransport.geo.keeping import with_stored_km
 from geotransport.geo.measuring import gap_warnings, is_measurable, measure_with_gaps, with_hours_by_km
+from geotransport.geo.modes import inland_ports, router_by
 from geotransport.geo.routers import UnopenedRouter, router_for
 from geotransport.geo.shortfalls import has_given_km, short_lanes
 from geotransport.model.arrays import Bools, Ints, column, distinct_part
@@ -23,6 +24,10 @@ from geotransport.model.problem import Draft, Problem
 from geotransport.model.routing import Router
 from geotransport.model.settings import Settings
 from geotransport.model.sites import SITE_FIGURES, Sites
+from geotransport.model.terminals import (
+    by_usual_modes,
+    with_terminal_lanes,
+)
 
 
 def locate_and_measure(draft: Draft, settings: Settings, *, known: Problem | None = None) -> Problem:
@@ -45,7 +50,8 @@ def _measured(draft: Draft, settings: Settings, known: Problem | None) -> Proble
     lanes = draft.lanes
     if lanes is None or options.other_lanes:
         lanes = default_lanes(sites) if lanes is None else lanes.overlay(default_lanes(sites))
-    lanes, warnings = by_product(sites, lanes), [*draft.warnings, *unused]
+    lanes, idle = with_terminal_lanes(sites, by_usual_modes(draft, lanes), () if card is None else card.mode)
+    lanes, warnings = by_product(sites, lanes), [*draft.warnings, *unused, *idle]
     warnings += _unused_pace(lanes, options, draft.settings.geography)
 
     # Recipients alone have no lanes yet, and will have them from the depots to be sited.
@@ -84,7 +90,8 @@ def _measured(draft: Draft, settings: Settings, known: Problem | None) -> Proble
     measured, gap_km = measure_with_gaps(sites, lanes, router, local_km=options.local_km, pace=options.pace)
     if draft.lanes is not None:
         measured = with_hours_by_km(measured, options.pace)
-    problem = with_stored_km(Problem(draft, sites, measured, settings, router, tuple(warnings)))
+    warnings += inland_ports(sites, measured)
+    problem = with_stored_km(Problem(draft, sites, measured, settings, router, tuple(warnings), router_by))
     if gap_km is not None:
         gaps = gap_warnings(problem, is_measurable(sites, lanes), gap_km)
         problem = replace(problem, warnings=(*warnings, *gaps))
@@ -151,14 +158,21 @@ def _without_roadless_lanes(problem: Problem, *, has_warned: bool) -> Problem:
         return problem
     remedy = "Give a km or a unit_cost"
     if len(required := np.flatnonzero(roadless & (problem.lanes.min_units > 0))):
-        cause = f"No road was found for {problem.name_lanes(required)}, which must be used."
+        cause = (
+            f"No {_way(problem, required)} was found for {problem.name_lanes(required)}, which must be used."
+        )
         raise InputError(Fault("no-road", cause, f"{remedy}."))
     warnings = problem.warnings
     if not has_warned and len(listed := _listed(problem, np.flatnonzero(roadless))):
-        message = f"No road was found for {problem.name_lanes(listed)}. {remedy} to keep such a lane."
+        message = f"No {_way(problem, listed)} was found for {problem.name_lanes(listed)}. "
+        message += f"{remedy} to keep such a lane."
         ids = problem.sites.id[np.unique(problem.lanes.destination[listed])]
         warnings = (*warnings, Notice("no-road", message, tuple(ids)))
     return replace(problem, lanes=problem.lanes.take(~roadless), warnings=warnings)
+
+
+def _way(problem: Problem, lanes: Ints) -> str:
+    return "way" if problem.lanes.take(lanes).has_modes else "road"
 
 
 def _listed(problem: Problem, lanes: Ints) -> Ints:

@@ -12,6 +12,7 @@ from geotransport.studies.front import SolvedFront
 from geotransport.studies.history.bridge import Bridge
 from geotransport.studies.methods import MethodStudy, Trace
 from geotransport.studies.savings.saving import Saving
+from geotransport.studies.shifts import shifts_along
 
 _MOST_FLOWS_LISTED = 100_000
 
@@ -99,4 +100,17 @@ def front_document(front: SolvedFront) -> dict[str, Any]:
         "linear": front.is_linear,
         "proportional": front.is_proportional,
         "points": [plan_document(point) for point in front.points],
+        **({"shifts": shift_records(front)} if front.points[0].problem.lanes.has_modes else {}),
     }
+
+
+def shift_records(front: SolvedFront) -> list[dict[str, Any]]:
+    return [
+        asdict(shift)
+        | {
+            "lanes": [
+                {"from": m.origin, "to": m.destination, "mode": m.mode, "units": m.units} for m in shift.lanes
+            ]
+        }
+        for shift in shifts_along(front)
+    ]

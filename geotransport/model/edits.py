@@ -15,6 +15,7 @@ from geotransport.model.lanes import GivenFlows, Lanes, lane_keys
 from geotransport.model.pairs import ListedPairs, PairGrid, pair_keys
 from geotransport.model.problem import MAX_LANES, Draft, Problem
 from geotransport.model.sites import Sites
+from geotransport.model.terminals import terminal_lanes
 
 Edited = TypeVar("Edited", Draft, Problem)
 Rows = TypeVar("Rows", Lanes, GivenFlows)
@@ -110,7 +111,13 @@ def barring(draft: Draft, ends: Sequence[tuple[int, int]]) -> Draft:
         every = default_lanes(draft.sites)
         named = every.pairs.find(origin, destination)
         lanes = lanes.overlay(every.take(named[named >= 0]))
-    is_barred = np.isin(pair_keys(lanes.origin, lanes.destination), pair_keys(origin, destination))
+
+    def is_named(some: Lanes) -> Bools:
+        return np.isin(pair_keys(some.origin, some.destination), pair_keys(origin, destination))
+
+    shared = terminal_lanes(draft.sites)
+    lanes = lanes.overlay(shared.take(is_named(shared)))
+    is_barred = is_named(lanes)
     limits: dict[str, Any] = {
         n: np.where(is_barred, 0.0, getattr(lanes, n)) for n in ("min_units", "max_units")
     }

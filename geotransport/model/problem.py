@@ -1,6 +1,6 @@
 """A network before and after its sites are located and its lanes measured."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -8,11 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from geotransport.errors import Fault, InputError
-from geotransport.model.arrays import Floats, Ints, Texts, distinct_part, is_uniform
+from geotransport.model.arrays import Bools, Floats, Ints, Texts, column, distinct_part, is_uniform
 from geotransport.model.columns import Role
 from geotransport.model.fleet import Fleet
 from geotransport.model.freight.bill import Bill
 from geotransport.model.freight.carriage import NO_CARRIAGE, Carriage
+from geotransport.model.hops import Hops
 from geotransport.model.lanes import ROAD, AnyLanes, GivenFlows, Lanes, lane_keys
 from geotransport.model.notices import Notice, listing
 from geotransport.model.options import DEFAULT_RATE, is_priced_by_default, option
@@ -64,6 +65,8 @@ class Draft:
     carriage: Carriage = NO_CARRIAGE
     bill: Bill | None = None
     """Of the history that the network was made from."""
+    hops: tuple[Hops, ...] = ()
+    """The km given between recipients, and back from them, which only rounds drive."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +79,11 @@ class Problem:
     settings: Settings
     router: Router
     warnings: tuple[Notice, ...] = ()
+    other_routers: Callable[[str, Router], Router] | None = None
+    """From a mode and the roads, to what measures and draws that mode."""
+
+    def router_by(self, mode: str) -> Router:
+        return self.other_routers(mode, self.router) if self.other_routers else self.router
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -110,17 +118,31 @@ class Problem:
         if self.draft.carriage.card is not None:
             cost = lanes.card_cost * (1 + self.settings.tariff.fuel_surcharge)
             rest = np.flatnonzero(np.isnan(cost) if self.has_inbound_fallback else [])
-            rest = rest[self.sites.is_depot[lanes.pairs.take(rest).destination]]
+            rest = rest[self.sites.is_depot[lanes.pairs.take(rest).destination] & self._at_road_rate[rest]]
             cost[rest] = lanes.km[rest] * self.rates[self.fleet.of_lane[rest]]
         elif is_uniform(lanes.km) and np.isnan(lanes.km[0]):
             return lanes.unit_cost
         else:
             cost = lanes.km * self.fleet.for_lanes(self.rates)
         if inbound_rate is not None:
-            np.multiply(lanes.km, inbound_rate, out=cost, where=self.sites.is_depot[lanes.destination])
+            is_inbound = self.sites.is_depot[lanes.destination] & self._at_road_rate
+            np.multiply(lanes.km, inbound_rate, out=cost, where=is_inbound)
         if not np.isnan(distinct_part(lanes.unit_cost)).all():
             np.copyto(cost, lanes.unit_cost, where=~np.isnan(lanes.unit_cost))
         return cost
+
+    @property
+    def _at_road_rate(self) -> Bools:
+        """By road, or by a mode that no rate card knows."""
+        card = self.draft.carriage.card
+        own = set(distinct_part(self.lanes.mode)).intersection(() if card is None else card.mode) - {ROAD}
+        return ~np.isin(self.lanes.mode, list(own)) if own else column(True, len(self.lanes), bool)
+
+    def lack_own_price(self, lanes: Lanes) -> Bools:
+        """Those by another mode than road that neither a unit cost nor the rate card prices as such."""
+        card = self.draft.carriage.card
+        priced = list({ROAD, *(() if card is None else card.mode)})
+        return np.asarray(np.isnan(lanes.unit_cost) & ~np.isin(lanes.mode, priced))
 
     def _profits(self) -> Floats:
         if len(bare := np.flatnonzero(np.isnan(self.lanes.unit_cost) & (self.lanes.max_units > 0))):

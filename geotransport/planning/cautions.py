@@ -20,11 +20,7 @@ def cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
     yield from ferry_warning(problem.sites, flows)
     yield from _detour_warning(problem.sites, flows)
 
-    if modes := sorted(set(flows.mode) - {ROAD}):
-        yield Notice(
-            "mode-as-road",
-            f"Lanes by {listing(modes)} count as if by road in their CO₂, and in any km or price not given.",
-        )
+    yield from _mode_warnings(problem, flows)
     without_km = int(np.count_nonzero(np.isnan(flows.km)))
     if without_km and settings.emissions == "per-lane":
         yield Notice(
@@ -79,6 +75,34 @@ def cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
         )
 
 
+def _mode_warnings(problem: Problem, flows: Flows) -> Iterator[Notice]:
+    lanes, carriage = problem.lanes, problem.draft.carriage
+    if (usual := carriage.usual_modes) is not None and (drops := carriage.drops) is not None:
+        is_mixed = (drops.mode != ROAD) & (usual[drops.site] == ROAD)
+        if is_mixed.any():
+            yield Notice(
+                "mixed-modes",
+                f"Shipments by {listing(sorted(set(drops.mode[is_mixed])))} to "
+                f"{counted(len(set(drops.site[is_mixed])), 'site')} that other modes serve too keep their price, but "
+                "count as by road in their km and CO₂. `geotransport price` counts each by its own mode.",
+            )
+    if not lanes.has_modes:
+        return
+    if len(bare := np.flatnonzero(problem.lack_own_price(lanes) & (lanes.max_units > 0))):
+        yield Notice(
+            "mode-as-road",
+            "Priced as if by road, for want of a unit_cost or a rate card with their mode: "
+            f"{problem.name_lanes(bare)}.",
+            problem.ends_of(bare),
+        )
+    untimed = sorted(set(flows.mode[np.isnan(flows.hours)]) - {ROAD})
+    if untimed and problem.settings.rules.max_hours is not None:
+        message = (
+            f"{option('max_hours')} does not hold lanes by {listing(untimed)}, unless their hours are given."
+        )
+        yield Notice("hours-missing", message)
+
+
 def _detour_warning(sites: Sites, flows: Flows) -> Iterator[Notice]:
     if not len(flows := flows.take(flows.km_source == "builtin")):
         return
@@ -107,6 +131,6 @@ def ferry_warning(sites: Sites, lanes: Lanes | Flows) -> Iterator[Notice]:
         )
         yield Notice(
             "ferry",
-            f"Ferry fares are not counted, and km at sea are priced like km of road: {crossings}.",
+            f"Ferry fares are not counted, and km at sea are priced like km on land: {crossings}.",
             tuple(sites.id[np.union1d(lanes.origin[ferries], lanes.destination[ferries])]),
         )

@@ -263,6 +263,9 @@ class LongestLane(Setting):
 
     def add_to_flow(self, transport: Transport, problem: Problem) -> Transport:
         lengths = getattr(problem.lanes, self.unit)
+        if self.unit == "hours" and problem.lanes.has_modes:
+            # Nobody drives a train or a ship, so they are held only to hours that were given.
+            lengths = np.where(problem.lanes.mode == ROAD, lengths, np.nan_to_num(lengths))
         require_lengths(problem, lengths, self.unit, f"A limit on {self.unit}")
         return replace(transport, max_units=np.where(lengths > self.value(problem), 0.0, transport.max_units))
 
@@ -274,7 +277,8 @@ class LongestLane(Setting):
         )
 
     def looser_values(self, problem: Problem) -> Sequence[float]:
-        return list(np.unique(np.ceil(getattr(problem.lanes, self.unit) * self.steps) / self.steps).tolist())
+        lengths = np.nan_to_num(getattr(problem.lanes, self.unit))
+        return list(np.unique(np.ceil(lengths * self.steps) / self.steps).tolist())
 
 
 class ServiceTargets(Setting):

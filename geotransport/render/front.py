@@ -3,13 +3,14 @@
 import numpy as np
 
 from geotransport.io.study_tables import front_table
-from geotransport.model.notices import counted
+from geotransport.model.notices import amount, counted
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
 from geotransport.render import wording
-from geotransport.render.grid import cells, grid, printable, sections_text
+from geotransport.render.grid import cells, grid, grid_of_rows, printable, sections_text
 from geotransport.render.summary import assumption_lines
 from geotransport.studies.front import SolvedFront
+from geotransport.studies.shifts import Moved, shifts_along
 
 
 def front_text(front: SolvedFront, current: Outcome | None) -> str:
@@ -24,7 +25,27 @@ def front_text(front: SolvedFront, current: Outcome | None) -> str:
     if not np.isnan(table["cost_per_tonne"]).all():
         columns[f"{currency} a tonne saved"] = cells(table["cost_per_tonne"], wording.figure)
     remarks = map(printable, front_remarks(front, current))
-    return sections_text(grid(columns, left=2), remarks, assumption_lines(front.points[0]))
+    return sections_text(
+        grid(columns, left=2), _shift_lines(front), remarks, assumption_lines(front.points[0])
+    )
+
+
+def _shift_lines(front: SolvedFront) -> list[str]:
+    if not (shifts := shifts_along(front)):
+        return []
+    problem = front.points[0].problem
+    label = problem.sites.label_of
+
+    def named(lane: Moved) -> str:
+        change = f"{'+' if lane.units > 0 else '−'}{amount(abs(lane.units))}"
+        return f"{change} by {lane.mode}, {label[lane.origin]} → {label[lane.destination]}"
+
+    rows = [["Plan", f"From {problem.settings.tariff.currency} a tonne", "CO₂ saved"]]
+    rows += [[str(s.point + 1), wording.figure(s.carbon_price), wording.mass(s.co2_saved_kg)] for s in shifts]
+    moves = ["Units", *("; ".join(map(named, s.lanes[:2])) + "; …" * (len(s.lanes) > 2) for s in shifts)]
+    lines = [f"{line}  {printable(move)}" for line, move in zip(grid_of_rows(rows), moves, strict=True)]
+    doubt = "" if front.is_complete else " Each step may join several, so its price is their average."
+    return [f"The carbon price at which each shift between modes pays.{doubt}", *lines]
 
 
 def front_remarks(front: SolvedFront, current: Outcome | None) -> list[str]:
@@ -33,9 +54,9 @@ def front_remarks(front: SolvedFront, current: Outcome | None) -> list[str]:
     if front.is_proportional:
         remarks = [
             "CO₂ is simply proportional to cost here, so the cheapest plan is already the cleanest.",
-            "They differ when lanes or suppliers have their own vehicles, unit costs or handling costs, when depots "
-            f"have fixed costs, with {option('whole_trucks')} and a vehicle whose emissions follow its load, "
-            f"or with {option('emissions', 'per-lane')}.",
+            "They differ when lanes go by other modes, when lanes or suppliers have their own vehicles, unit costs "
+            f"or handling costs, when depots have fixed costs, with {option('whole_trucks')} and a vehicle whose "
+            f"emissions follow its load, or with {option('emissions', 'per-lane')}.",
         ]
     elif len(front.points) == 1:
         remarks = [

@@ -7,6 +7,7 @@ import numpy as np
 
 from geotransport.model.arrays import ArrayTable, Floats, Ints, Texts
 from geotransport.model.freight.rates import RateCard
+from geotransport.model.lanes import ROAD
 from geotransport.model.vehicle import Vehicle, lacks_payload, specification
 
 FULL_VEHICLE_KG = 24_000
@@ -62,6 +63,16 @@ class Carriage:
         if self.drops is None or np.isnan(self.drops.kg).any() or not len(self.drops):
             return None
         return float(f"{self.drops.kg @ self.drops.count / self.drops.own_units.sum():.9g}")
+
+    @cached_property
+    def usual_modes(self) -> Texts | None:
+        """For each of `ids`, the one mode that brings all its shipments, or else road. None if all are road."""
+        if self.drops is None or self.ids is None or set(self.drops.mode) <= {ROAD}:
+            return None
+        usual = np.full(len(self.ids), ROAD, dtype=object)
+        usual[self.drops.site] = self.drops.mode
+        usual[self.drops.site[self.drops.mode != usual[self.drops.site]]] = ROAD
+        return usual
 
     def loading(self, vehicle: Vehicle) -> Vehicle:
         if self.drops is not None and len(self.drops):

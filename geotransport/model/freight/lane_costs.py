@@ -57,6 +57,9 @@ def drops_at(carriage: Carriage, sites: Sites, vehicle: Vehicle) -> Drops:
     """By the rows of the sites. Without a history, each gets one of its `shipment_units`, or a full vehicle."""
     parts, needs_one = [], ~sites.is_supplier
     if (real := carriage.drops) is not None and carriage.ids is not None:
+        if (only := carriage.usual_modes) is not None:
+            # Their lanes have the mode, so a road to such a site is priced as a road.
+            real = replace(real, mode=np.where(only[real.site] == ROAD, real.mode, ROAD))
         row = sites.rows_of(carriage.ids)[real.site].astype(np.int64)
         real = replace(real, site=row).take((row >= 0) & np.isnan(sites.shipment_units[row]))
         parts = [

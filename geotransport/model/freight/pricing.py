@@ -8,7 +8,7 @@ from geotransport.errors import Fault, InputError
 from geotransport.model.arrays import Bools, Floats
 from geotransport.model.fleet import Fleet
 from geotransport.model.freight.lane_costs import card_costs
-from geotransport.model.lanes import Lanes
+from geotransport.model.lanes import ROAD, Lanes
 from geotransport.model.notices import Notice, counted
 from geotransport.model.options import option
 from geotransport.model.problem import Problem
@@ -36,7 +36,9 @@ def priced_by_card(problem: Problem) -> Problem:
     ):
         message = f"No row of {card.source[0]} applies to {counted(len(barred), 'lane')}, barred for that: "
         message += f"{problem.name_lanes(barred)}."
-        if problem.sites.is_depot[lanes.pairs.take(barred).destination].any():
+        if (
+            problem.sites.is_depot[lanes.pairs.take(barred).destination] & (lanes.mode[barred] == ROAD)
+        ).any():
             message += f" {option('truck_rate')} would price those into depots."
         warnings += (Notice(NO_RATE, message, problem.ends_of(barred[:1000])),)
     return replace(problem, lanes=lanes.take(~is_unpriced), warnings=warnings)

@@ -8,12 +8,15 @@ import numpy as np
 from geotransport.model.arrays import Bools, Floats, Ints, distinct_part
 from geotransport.model.freight.pricing import with_card_costs
 from geotransport.model.freight.rates import LEGS
-from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES
+from geotransport.model.lanes import KM_SOURCES
 from geotransport.model.problem import Problem
 from geotransport.model.sphere import to_xyz
 from geotransport.studies.draws.chance import Keys, keys_of, uniform
 from geotransport.studies.draws.km_errors import km_factors
 from geotransport.studies.history.resampling import Resampling
+
+# Railways and waterways were not measured, so they get the wider error. The great circle is a convention, and has none.
+_ERRS_LIKE = {"builtin": "builtin", "straight": "straight", "sea-lanes": "builtin", "by-road": "straight"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,13 +72,13 @@ class Uncertain:
 
     def _km_factors(self, errors: Errors, number: int) -> Floats:
         lanes, factors = self.problem.lanes, np.ones(len(self.problem.lanes))
-        for source in ESTIMATED_SOURCES:
+        for source, like in _ERRS_LIKE.items():
             if len(rows := np.flatnonzero((lanes.km_source == KM_SOURCES.index(source)) & (lanes.km > 0))):
                 factors[rows] = km_factors(
                     self._xyz_km,
                     lanes.pairs.take(rows),
                     lanes.km[rows],
-                    source,
+                    like,
                     errors.seed,
                     number,
                     has_shared=errors.of_all_km,

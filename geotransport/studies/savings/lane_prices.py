@@ -2,6 +2,7 @@
 
 A destination is mixed if a new lane to it has another basis than one that serves it now. There, in both
 plans, estimated km are scaled to the given ones, and the tariff gives way to a fit of the given costs to km.
+Only road lanes count: that a railway has a price of its own is a real difference.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,7 @@ import numpy as np
 from geotransport.geo.measuring import measure
 from geotransport.model.arrays import Bools, Floats, Ints, Texts, column, distinct_part
 from geotransport.model.freight.pricing import priced_by_card
-from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, Lanes
+from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, ROAD, Lanes
 from geotransport.model.notices import Notice, amount, counted, listing
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
@@ -124,6 +125,10 @@ def fitted_per_km(levelled: Problem, as_given: Problem) -> Floats:
     return column(0.0, len(lanes), float)
 
 
+def _by_road(lanes: Lanes) -> Bools:
+    return np.asarray(distinct_part(lanes.mode) == ROAD)
+
+
 def _has_inbound_rate(problem: Problem) -> bool:
     return problem.settings.tariff.inbound_rate is not None
 
@@ -147,7 +152,8 @@ class _Mix:
         has_inbound_rate: bool = False,
     ) -> "_Mix | None":
         old, sites, lanes, flows = before.problem, after.sites, after.lanes, before.flows
-        was, now = is_given(old.lanes), is_given(lanes)
+        flows = flows.take(flows.mode == ROAD)
+        was, now = is_given(old.lanes) & _by_road(old.lanes), is_given(lanes) & _by_road(lanes)
         if not len(flows) or not (was.any() or now.any()) or (was.all() and now.all()):
             return None
         was, now = np.broadcast_to(was, len(old.lanes)), np.broadcast_to(now, len(lanes))
@@ -170,7 +176,9 @@ class _Mix:
                 (origin >= 0) & (destination >= 0)
             )
             is_new = ~np.isin(np.arange(len(lanes)), lanes.find(kept))
-        is_other = is_new & serves[(~now).astype(int), lanes.destination] & (lanes.max_units > 0)
+        is_other = (
+            is_new & serves[(~now).astype(int), lanes.destination] & (lanes.max_units > 0) & _by_road(lanes)
+        )
         if not len(mixed := np.unique(lanes.destination[is_other])):
             return None
         given = [
@@ -186,7 +194,7 @@ class _Mix:
     def leads_there(self, problem: Problem) -> Bools:
         is_mixed = np.zeros(len(problem.sites) + 1, dtype=bool)
         is_mixed[problem.sites.rows_of(self.ids)] = True
-        return is_mixed[problem.lanes.destination]
+        return is_mixed[problem.lanes.destination] & _by_road(problem.lanes)
 
 
 @dataclass(frozen=True, eq=False)

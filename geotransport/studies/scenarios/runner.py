@@ -122,4 +122,4 @@ def for_workers(problem: Problem) -> Problem:
         problem.draft, sites=problem.sites, lanes=listed, settings=settings, warnings=(), notes=(), bill=None
     )
     router = problem.router if geography.km_source in ESTIMATED_SOURCES else StraightRouter()
-    return Problem(draft, problem.sites, problem.lanes, settings, router)
+    return Problem(draft, problem.sites, problem.lanes, settings, router, (), problem.other_routers)

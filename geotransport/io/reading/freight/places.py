@@ -14,7 +14,7 @@ from geotransport.geo.postcodes.towns import namesakes
 from geotransport.geo.routers import router_for
 from geotransport.io.reading.report import Report
 from geotransport.io.reading.sites.index import SiteIndex
-from geotransport.model.arrays import Bools, Floats, Ints, numbered
+from geotransport.model.arrays import Bools, Floats, Ints, distinct_part, numbered
 from geotransport.model.freight.history import History, Lines
 from geotransport.model.lanes import Lanes
 from geotransport.model.names import fold
@@ -112,14 +112,14 @@ def _are_only_labels(places: Sites, lines: Lines, geography: Geography) -> bool:
 
 
 def with_km(shipments: Lines, places: Sites, geography: Geography) -> Lines:
-    """Each has the km that it came with, or else is measured. Air goes by the great circle."""
-    lacks = np.flatnonzero(np.isnan(shipments.km))
-    origin, destination = shipments.origin[lacks], shipments.destination[lacks]
-    first, pair = numbered(origin * len(places) + destination)
-    lanes, km = Lanes.create(origin[first], destination[first]), shipments.km.copy()
-    km[lacks] = measure(places, lanes, router_for(geography), local_km=geography.local_km).km[pair]
-    flown = lacks[shipments.mode[lacks] == "air"]
-    km[flown] = _apart_km(places, shipments.origin[flown], shipments.destination[flown]).round(3)
+    """Each has the km that it came with, or else is measured by its mode."""
+    km, router = shipments.km.copy(), router_for(geography)
+    for mode in set(distinct_part(shipments.mode)):
+        lacks = np.flatnonzero(np.isnan(km) & (shipments.mode == mode))
+        origin, destination = shipments.origin[lacks], shipments.destination[lacks]
+        first, pair = numbered(origin * len(places) + destination)
+        lanes = Lanes.create(origin[first], destination[first], mode=mode)
+        km[lacks] = measure(places, lanes, router, local_km=geography.local_km).km[pair]
     return replace(shipments, km=km)
 
 
