@@ -36,6 +36,7 @@ from geotransport.model.notices import Notice
 from geotransport.model.options import Options, Tariff, option
 from geotransport.model.settings import Settings
 from geotransport.model.vehicle import Vehicle
+from geotransport.planning.carbon import haulage_cautions
 from geotransport.render.history import audit_text, calibration_text
 from geotransport.studies.history.audit import Audited
 from geotransport.studies.history.calibration import Calibrated, calibrated
@@ -176,6 +177,7 @@ def price(
     decimal: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    factors: Source | None = None,
 ) -> Audit:
     """Charge each shipment of a history by a rate card. A table of sites may place them. The options are `read`'s."""
     options = reading_options(locals())
@@ -216,7 +218,9 @@ def audit_of(sources: Sequence[Source], options: Options, tariff: Tariff | None 
     settings = settings_of(Settings(), tariff, options)
     bill, card, report = read_priced(sources, hints_of(options), settings)
     warnings = tuple(dict.fromkeys(report.warnings))
-    return Audit(Audited(bill, card, settings, warnings, tuple(report.notes)), paths_among(sources))
+    audit = Audited(bill, card, settings, warnings, tuple(report.notes))
+    audit = replace(audit, warnings=(*warnings, *haulage_cautions(audit.haulage)))
+    return Audit(audit, paths_among([*sources, options.get("factors")]))
 
 
 def calibration_of(sources: Sequence[Source], options: Options, tariff: Tariff | None = None) -> Calibration:

@@ -140,10 +140,12 @@ class Network:
         fleet: Sequence[Vehicle] | None = None,
         emissions: Accounting | None = None,
         current: HasOutcome | Source | None = None,
+        factors: Source | None = None,
     ) -> Network:
         """A copy with the given parts changed. New sites or lanes are located and measured afresh."""
-        settings = replace(self._problem.settings, **given(among(locals(), Settings)))
-        problem, inputs = self._problem, self._inputs
+        parts = given(among(locals(), Settings) | {"factors": None})
+        settings = _with_factors(replace(self._problem.settings, **parts), {"factors": factors})
+        problem, inputs = self._problem, self._inputs + paths_among([factors])
         if sites is not None or lanes is not None:
             problem = _prepared_again(replace(problem, settings=settings), sites, lanes)
         elif changes_card_costs(problem, settings):
@@ -217,6 +219,7 @@ def read(
     headroom: float | str | None = None,
     max_left_out: float | str | None = None,
     vehicle: Vehicle | None = None,
+    factors: Source | None = None,
     recipients_only: bool = False,
 ) -> Network:
     """Read files or DataFrames, find the towns and measure the lanes.
@@ -244,6 +247,7 @@ def read(
         headroom: What a history's origins can ship beyond what they did, as `"20%"` or 0.2.
         max_left_out: The share of a history that may be unusable; 25% unless given.
         vehicle: For a rate card or a history, which need the weight of a unit or of a full load as they are read.
+        factors: A table of your own grams of CO₂e a tonne-km: `mode`, `ttw_g`, `wtw_g`, `source` and `year`.
         recipients_only: Accept a list with no supplier, for `locate_depots` to design a network from nothing.
     """
     keywords = reading_options(locals())
@@ -281,12 +285,15 @@ def load(
     problem = _prepared(draft, tariff, options)
     if current := options.get("current"):
         problem = _with_current(problem, current, hints)
-    return network_of(problem, (*paths_among([*sources, current] if current else sources), *named))
+    return network_of(problem, (*paths_among([*sources, current or None, options.get("factors")]), *named))
 
 
 def reading_options(keywords: Options) -> dict[str, Any]:
     """From the keywords of `read` and its kin to the options that `load` takes."""
-    options = {name: keywords.get(OPTIONS[name].keyword or name) for name in names_in(READING, DISTANCES)}
+    options = {
+        name: keywords.get(OPTIONS[name].keyword or name)
+        for name in (*names_in(READING, DISTANCES), "factors")
+    }
     if (vehicle := keywords.get("vehicle")) is not None:
         Settings(vehicle=vehicle)
         options |= {"vehicle": vehicle, **{name: getattr(vehicle, name) for name in LOAD_OPTIONS}}
@@ -397,7 +404,15 @@ def as_network(network: Network | nx.DiGraph[Any]) -> Network:
 def settings_of(stored: Settings, tariff: Tariff | None, options: Options) -> Settings:
     geography = stored.geography.overridden(**among(options, Geography))
     settings = replace(stored.with_options(options), geography=geography)
-    return settings if tariff is None else replace(settings, tariff=tariff)
+    return _with_factors(settings if tariff is None else replace(settings, tariff=tariff), options)
+
+
+def _with_factors(settings: Settings, options: Options) -> Settings:
+    if (source := options.get("factors")) is None:
+        return settings
+    from geotransport.io.reading.factors import read_factors
+
+    return replace(settings, factors=read_factors(source, hints_of(options)))
 
 
 def _prepared(draft: Draft, tariff: Tariff | None, options: Options) -> Problem:

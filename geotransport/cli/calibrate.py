@@ -15,6 +15,9 @@ _UNUSED = (
     "maximise",
     "emissions",
     "return_empty",
+    "load_factor",
+    "empty_running",
+    "factors",
 )
 
 

@@ -72,7 +72,7 @@ def tell_notes(notes: tuple[str, ...]) -> None:
 
 def input_paths(args: Namespace) -> list[Path]:
     named = args.scenario_file.paths if "scenario_file" in args else ()
-    return [Path(name) for name in (*args.inputs, args.current, *named) if name]
+    return [Path(name) for name in (*args.inputs, args.current, args.factors, *named) if name]
 
 
 def save_results(

@@ -14,6 +14,7 @@ from geotransport.io.freight_documents import carriage_document
 from geotransport.io.packed_lanes import pack_lanes
 from geotransport.io.tables import Table, flow_table, given_table, records, solved_site_table
 from geotransport.model.emissions import factor_source, loaded_factors
+from geotransport.model.haulage import Haulage
 from geotransport.model.lanes import LANE_COLUMNS, ROAD
 from geotransport.model.notices import Notice
 from geotransport.model.outcome import Outcome, Totals, kinds_in
@@ -66,7 +67,8 @@ def given_document(problem: Problem) -> dict[str, Any]:
 
 def totals_document(totals: Totals) -> dict[str, Any]:
     costs = {kind: getattr(totals.costs, kind) for kind in kinds_in(totals.costs)}
-    return asdict(totals) | {"costs": costs, "service": [*map(asdict, totals.service)]}
+    document = asdict(totals) | {"costs": costs, "service": [*map(asdict, totals.service)]}
+    return {key: value for key, value in document.items() if key != "by_mode" or value}
 
 
 def plan_header(outcome: Outcome) -> dict[str, Any]:
@@ -98,6 +100,8 @@ def settings_document(problem: Problem) -> dict[str, Any]:
         for vehicle, capacity, rate in zip(problem.fleet.vehicles, capacities, rates, strict=True)
     ]
     factors = vehicles[0] | {"other_vehicles": vehicles[1:]}
+    if by_tonne_km := Haulage.of(problem).factors if problem.lanes.has_modes or settings.factors else ():
+        factors["modes"] = [*map(asdict, by_tonne_km)]
     return settings.to_dict() | {"data_version": DATA_VERSION, "factors": factors}
 
 

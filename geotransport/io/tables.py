@@ -11,6 +11,7 @@ from geotransport.errors import Fault, GeotransportError
 from geotransport.model.arrays import column
 from geotransport.model.changes import LaneChange, lane_changes
 from geotransport.model.columns import Column
+from geotransport.model.haulage import counts_tonnes
 from geotransport.model.lanes import KM_SOURCES, LANE_COLUMNS, AnyLanes, GivenFlows, Lanes
 from geotransport.model.outcome import Flows, Outcome
 from geotransport.model.problem import Problem
@@ -71,10 +72,11 @@ def flow_table(outcome: Outcome) -> Table:
 
 
 def flow_columns(problem: Problem, flows: Flows) -> Table:
-    figures = flows.columns().items()
-    return lane_names(problem, flows) | {
-        n: v for n, v in figures if n not in ("origin", "destination", "mode", "product")
-    }
+    """`mode` and `tonne_km` are there only for those who gave a weight, a mode or the like."""
+    has_tonnes = counts_tonnes(problem)
+    hidden = ("origin", "destination", "mode", "product", "" if has_tonnes else "tonne_km")
+    names = lane_names(problem, flows) | ({"mode": flows.mode} if has_tonnes else {})
+    return names | {name: values for name, values in flows.columns().items() if name not in hidden}
 
 
 def given_table(sites: Sites, flows: GivenFlows) -> dict[str, list[Any]]:

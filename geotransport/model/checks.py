@@ -56,6 +56,18 @@ def share(value: Any, subject: str = "it", *, most: float = 1) -> float:
     return part
 
 
+def share_above_0(value: Any, subject: str = "it") -> float:
+    if not (part := share(value, subject)) >= 1e-4:
+        raise unfit(value, subject, "Give a share from 0.01% to 100%.")
+    return part
+
+
+def share_below_1(value: Any, subject: str = "it") -> float:
+    if (part := share(value, subject)) == 1:
+        raise unfit(value, subject, "Give a share below 100%.")
+    return part
+
+
 def growth(value: Any, subject: str = "it") -> float:
     """A share that may pass 100% if it is written with its sign."""
     return share(value, subject, most=1 if isinstance(value, str) and "%" not in value else 10_000)

@@ -5,20 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geotransport.model.arrays import Floats
+from geotransport.model.arrays import Floats, Texts
+from geotransport.model.rounding import tidy_sum
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Factors, Vehicle, factors, specification, units_per_truck
 
 _PER_LANE = Factors(fuel_l=0.28, co2_kg=0.44, co2_wtw_kg=math.nan)
 _PER_LANE_SOURCE = "Szkutnik-Rogoż et al., Energies 14(21), 7010, 2021"
 FOOTPRINT = ("vehicle_km", *Factors._fields)
+MODE_FIGURES = ("tonne_km", "cost", "co2_kg", "co2_wtw_kg")
+ModeTotals = dict[str, dict[str, float | None]]
+"""For each mode, each of `MODE_FIGURES`."""
 
 
 class EmissionRates(NamedTuple):
     """What one km of a lane adds to each of `FOOTPRINT`: a row a vehicle."""
 
     per_trip: Floats
-    """For the truck itself, with its way back."""
+    """For the truck itself, with its empty km."""
     per_unit: Floats
     """For the load."""
 
@@ -37,10 +41,24 @@ def emission_rates(vehicles: tuple[Vehicle, ...], accounting: Accounting) -> Emi
             np.tile([1.0, *_PER_LANE], (len(vehicles), 1)), np.zeros((len(vehicles), len(FOOTPRINT)))
         )
     empty, full = (np.array([[1.0, *factors(v, filled=filled)] for v in vehicles]) for filled in (0, 1))
-    legs = np.array([[2.0 if vehicle.return_empty else 1.0] for vehicle in vehicles])
+    legs = np.array(
+        [[2.0 if vehicle.return_empty else 1 / (1 - (vehicle.empty_running or 0))] for vehicle in vehicles]
+    )
     return EmissionRates(
         legs * empty, (full - empty) / np.array([[units_per_truck(vehicle)] for vehicle in vehicles])
     )
+
+
+def known_sum(values: Floats) -> float | None:
+    """A sum with an unknown part is unknown."""
+    return None if np.isnan(values).any() else tidy_sum(values)
+
+
+def totals_by_mode(mode: Texts, tonne_km: Floats, cost: Floats, co2_kg: Floats, wtw_kg: Floats) -> ModeTotals:
+    """The cost is that of the rows that have one."""
+    figures = dict(zip(MODE_FIGURES, (tonne_km, np.nan_to_num(cost), co2_kg, wtw_kg), strict=True))
+    rows = {name: np.flatnonzero(mode == name) for name in sorted(set(mode))}
+    return {name: {key: known_sum(v[own]) for key, v in figures.items()} for name, own in rows.items()}
 
 
 def counted_km(km: Floats, unit_cost: Floats, accounting: Accounting) -> Floats:

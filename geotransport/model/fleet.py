@@ -7,6 +7,7 @@ import numpy as np
 
 from geotransport.errors import Citation, Fault, InputError
 from geotransport.model.arrays import Floats, Indices, Texts, column, is_uniform
+from geotransport.model.freight.carriage import loaded
 from geotransport.model.lanes import Lanes
 from geotransport.model.options import option
 from geotransport.model.settings import Settings
@@ -33,7 +34,7 @@ class Fleet:
         main = settings.vehicle
         names = sorted(_distinct(sites.vehicle) | _distinct(lanes.vehicle))
         if not names:
-            return cls((main,), column(0, len(lanes), np.int32))
+            return cls((_with_payload(main),), column(0, len(lanes), np.int32))
         known = {name: Vehicle(name) for name in PRESETS} | {own.name: own for own in (*settings.fleet, main)}
         known = {name.casefold(): vehicle for name, vehicle in known.items()}
         if unknown := [name for name in names if name.casefold() not in known]:
@@ -48,7 +49,8 @@ class Fleet:
         of_lane = of_site[lanes.origin]
         for name in _distinct(lanes.vehicle):
             of_lane[lanes.vehicle == name] = names.index(name) + 1
-        return cls((main, *(loaded_like(known[name.casefold()], main) for name in names)), of_lane)
+        vehicles = (main, *(loaded_like(known[name.casefold()], main) for name in names))
+        return cls(tuple(map(_with_payload, vehicles)), of_lane)
 
     @property
     def capacities(self) -> Floats:
@@ -60,13 +62,25 @@ class Fleet:
 
 
 def loaded_like(vehicle: Vehicle, main: Vehicle) -> Vehicle:
-    """What a unit is, and whether trucks return empty, hold for the whole fleet."""
+    """What a unit is, and how full and how far empty trucks run, hold for the whole fleet."""
+    empties = vehicle if vehicle.return_empty or vehicle.empty_running is not None else main
     return replace(
         vehicle,
         capacity=vehicle.capacity or main.capacity,
         unit_kg=vehicle.unit_kg or main.unit_kg,
-        return_empty=vehicle.return_empty or main.return_empty,
+        return_empty=empties.return_empty,
+        empty_running=empties.empty_running,
+        load_factor=vehicle.load_factor or main.load_factor,
     )
+
+
+def has_assumed_payload(vehicle: Vehicle) -> bool:
+    """The default truck has no size of its own. Given only a unit's weight, it takes what a full vehicle does."""
+    return vehicle.name == Vehicle.name and lacks_payload(vehicle)
+
+
+def _with_payload(vehicle: Vehicle) -> Vehicle:
+    return loaded(vehicle, None, 1.0) if has_assumed_payload(vehicle) else vehicle
 
 
 def _distinct(names: Texts) -> set[str]:

@@ -22,6 +22,8 @@ from geotransport.model.checks import (
     number,
     positive,
     share,
+    share_above_0,
+    share_below_1,
     switch,
     text,
     unfit,
@@ -399,8 +401,21 @@ OPTIONS: dict[str, Option] = {
         is_repeatable=True,
     ),
     "capacity": Option(VEHICLE, positive, "UNITS", "units on one truck (default 1)"),
-    "unit_kg": Option(VEHICLE, positive, "KG", "the weight of a unit; the payload then gives the capacity"),
+    "unit_kg": Option(
+        VEHICLE, positive, "KG", "the weight of a unit, for tonne-km; the payload then gives the capacity"
+    ),
     "return_empty": Option(VEHICLE, switch, "", "count the emissions of driving back empty"),
+    "load_factor": Option(
+        VEHICLE,
+        share_above_0,
+        "SHARE",
+        "how full a laden truck is on average, for its CO₂ (default 100%)",
+        schema=2,
+    ),
+    "empty_running": Option(
+        VEHICLE, share_below_1, "SHARE", "of all a truck's km, for its CO₂ (default 0%)", schema=2
+    ),
+    "factors": Option(VEHICLE, text, "FILE", "your own grams of CO₂e a tonne-km, by mode", schema=2),
     "emissions": Option(
         VEHICLE,
         text,

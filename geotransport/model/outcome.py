@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from dataclasses import MISSING, astuple, dataclass, fields, replace
+from dataclasses import MISSING, astuple, dataclass, field, fields, replace
 from functools import cached_property, partial
 from typing import Literal, Self
 
@@ -11,6 +11,7 @@ import numpy as np
 from geotransport.errors import Fault, InputError
 from geotransport.model.arrays import ArrayTable, Bools, Floats, Indices, Texts
 from geotransport.model.edits import keeping
+from geotransport.model.emissions import ModeTotals
 from geotransport.model.lanes import GivenFlows
 from geotransport.model.notices import Notice
 from geotransport.model.problem import Problem
@@ -40,11 +41,12 @@ class Flows(ArrayTable):
     cost: Floats
     vehicle: Texts
     trips: Floats
-    """Truckloads. Products that share trucks have their shares of them."""
+    """Truckloads. Products that share trucks have their shares of them. Other modes have none."""
     vehicle_km: Floats
     fuel_l: Floats
     co2_kg: Floats
     co2_wtw_kg: Floats
+    tonne_km: Floats
 
     @property
     def as_given(self) -> GivenFlows:
@@ -92,6 +94,11 @@ class Totals:
     """Of the last legs."""
     service: tuple[Service, ...] = ()
     """One for each of `Rules.service`."""
+    by_mode: ModeTotals = field(default_factory=dict, hash=False)
+    """`tonne_km`, `cost` of freight, `co2_kg` and `co2_wtw_kg`, with handling under `sites`.
+
+    Empty unless the network has a weight, another mode than road, or handling that emits.
+    """
 
     def __post_init__(self) -> None:
         # Saved totals hold them as mappings.

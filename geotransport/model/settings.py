@@ -7,6 +7,7 @@ from typing import Any, Literal, Self, get_args
 
 from geotransport.errors import Fault, InputError
 from geotransport.model.checks import check_choice, unfit
+from geotransport.model.factors import Factor
 from geotransport.model.options import (
     DEFAULT_RATE,
     OPTIONS,
@@ -15,14 +16,15 @@ from geotransport.model.options import (
     Rules,
     Tariff,
     among,
+    given,
     option,
     rival_rates,
     saved_form,
 )
-from geotransport.model.vehicle import Vehicle
+from geotransport.model.vehicle import Vehicle, lacks_payload
 
 Accounting = Literal["trips", "per-lane"]
-LOAD_OPTIONS = ("capacity", "unit_kg", "return_empty")
+LOAD_OPTIONS = ("capacity", "unit_kg", "return_empty", "load_factor", "empty_running")
 """They stay when another vehicle is named."""
 RIVAL_RATES = ("rate", "truck_rate")
 VEHICLE_FIGURES = tuple(each.name for each in fields(Vehicle) if each.name not in ("name", "return_empty"))
@@ -37,6 +39,8 @@ class Settings:
     emissions: Accounting = "trips"
     fleet: tuple[Vehicle, ...] = ()
     """The user's own vehicles, for sites and lanes to name."""
+    factors: tuple[Factor, ...] = ()
+    """The user's own."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.fleet, list | tuple) or not all(isinstance(v, Vehicle) for v in self.fleet):
@@ -52,6 +56,17 @@ class Settings:
                 "and no empty return."
             )
             raise InputError(Fault("rival-options", cause, "Leave those out, or use the trips accounting."))
+        vehicles = (self.vehicle, *self.fleet)
+        for name in ("load_factor", "empty_running"):
+            if self.emissions == "per-lane" and any(getattr(each, name) for each in vehicles):
+                cause = f"The per-lane accounting has one trip a lane, so it takes no {option(name)}."
+                raise InputError(Fault("rival-options", cause, "Leave it out, or use the trips accounting."))
+        if self.rules.whole_trucks and any(each.load_factor for each in vehicles):
+            cause = (
+                f"With {option('whole_trucks')} the plan decides how full each truck is, so it takes no "
+                f"{option('load_factor')}."
+            )
+            raise InputError(Fault("rival-options", cause, "Leave one out."))
 
     def with_options(self, options: Options) -> Self:
         """Prices, vehicles and rules that are there replace these. None lifts a limit."""
@@ -66,6 +81,11 @@ class Settings:
             named = options["vehicle"]
             vehicle = named if isinstance(named, Vehicle) else fleet.get(named) or Vehicle(named)
         load = {n: options.get(n, getattr(vehicle, n) or getattr(self.vehicle, n)) for n in LOAD_OPTIONS}
+        # One way of stating the empty km takes the place of the other.
+        if options.get("return_empty") and options.get("empty_running") is None:
+            load["empty_running"] = None
+        elif options.get("empty_running") is not None and not options.get("return_empty"):
+            load["return_empty"] = False
         return replace(
             self,
             tariff=replace(tariff, **among(options, Tariff)),
@@ -78,6 +98,9 @@ class Settings:
     @property
     def schema(self) -> int:
         """The first format of saved files that holds them."""
+        vehicles = (self.vehicle, *self.fleet)
+        if self.factors or lacks_payload(self.vehicle) or any(_later_figures(each) for each in vehicles):
+            return 2
         parts = (self.geography, self.tariff, self.rules)
         return max(OPTIONS[name].schema for part in parts for name in saved_form(part))
 
@@ -88,8 +111,9 @@ class Settings:
             "rates": rates,
             **({"rate_given": True} if rate == DEFAULT_RATE and rate is not DEFAULT_RATE else {}),
             **self.geography.to_dict(),
-            "vehicle": asdict(self.vehicle),
-            "fleet": [asdict(vehicle) for vehicle in self.fleet],
+            "vehicle": _saved_vehicle(self.vehicle),
+            "fleet": [_saved_vehicle(vehicle) for vehicle in self.fleet],
+            **({"own_factors": [*map(asdict, self.factors)]} if self.factors else {}),
             "accounting": self.emissions,
             "rules": saved_form(self.rules),
         }
@@ -105,6 +129,7 @@ class Settings:
                 tariff=Tariff(currency=saved["currency"], **rates),
                 vehicle=Vehicle(**saved["vehicle"]),
                 fleet=tuple(Vehicle(**vehicle) for vehicle in saved["fleet"]),
+                factors=tuple(Factor(**factor) for factor in saved.get("own_factors", ())),
                 rules=Rules(**saved["rules"]),
                 emissions=saved["accounting"],
             )
@@ -114,6 +139,19 @@ class Settings:
             cause = f"The saved settings are damaged or come from a later version ({error})."
             remedy = "Export the plan again, or upgrade geotransport."
             raise InputError(Fault("damaged-plan", cause, remedy)) from error
+
+
+def _later_figures(vehicle: Vehicle) -> dict[str, float]:
+    return given({"load_factor": vehicle.load_factor, "empty_running": vehicle.empty_running})
+
+
+def _saved_vehicle(vehicle: Vehicle) -> dict[str, Any]:
+    """Without the later options that are not set, so that an earlier version can read the rest."""
+    return {
+        name: value
+        for name, value in asdict(vehicle).items()
+        if value is not None or name not in OPTIONS or OPTIONS[name].schema == 1
+    }
 
 
 def own_vehicle(text: str | Vehicle) -> Vehicle:

@@ -2,15 +2,25 @@
 
 import math
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 from geotransport.errors import Fault, InputError
 from geotransport.model.checks import number, positive
-from geotransport.model.options import Declared
+from geotransport.model.factors import shipped_rows
+from geotransport.model.options import Declared, option
 
-_DIESEL_KG_PER_L = 2.57082
-_DIESEL_UPSTREAM_KG_PER_L = 0.61101
-_DESNZ = "UK DESNZ 2025"
+
+def _kg(row: dict[str, str]) -> tuple[float, float]:
+    """At the exhaust, and upstream."""
+    exhaust_g, all_g = Decimal(row["ttw_g"]), Decimal(row["wtw_g"])
+    return float(exhaust_g / 1000), float((all_g - exhaust_g) / 1000)
+
+
+_ROWS = {(row["vehicle"], row["per"]): row for row in shipped_rows()}
+DIESEL = _ROWS["", "litre"]
+_DIESEL_KG_PER_L, _DIESEL_UPSTREAM_KG_PER_L = _kg(DIESEL)
+_DESNZ = f"{DIESEL['source']} {DIESEL['year']}"
 
 
 class Factors(NamedTuple):
@@ -40,18 +50,16 @@ PRESETS = {
     "medium": Specification(
         _burning(0.28), _burning(0.28), None, f"0.28 L/km of diesel at the {_DESNZ} factors"
     ),
-    "van": Specification(
-        _emitting(0.25561, 0.06128), _emitting(0.25561, 0.06128), None, f"{_DESNZ}, average diesel van"
-    ),
-    "rigid": Specification(
-        _emitting(0.55061, 0.13207), _emitting(0.70603, 0.16981), 4750, f"{_DESNZ}, rigid of 7.5 to 17 t"
-    ),
-    "heavy-rigid": Specification(
-        _emitting(0.77400, 0.18172), _emitting(1.10905, 0.26149), 8920, f"{_DESNZ}, rigid over 17 t"
-    ),
-    "articulated": Specification(
-        _emitting(0.64734, 0.15178), _emitting(1.06921, 0.25296), 17860, f"{_DESNZ}, articulated over 33 t"
-    ),
+    **{
+        name: Specification(
+            _emitting(*_kg(_ROWS[name, "empty km"])),
+            _emitting(*_kg(row)),
+            int(row["payload_kg"]) if row["payload_kg"] else None,
+            f"{row['source']} {row['year']}, {row['description']}",
+        )
+        for (name, per), row in _ROWS.items()
+        if per == "full km"
+    },
 }
 # A preset's payload is the one that its factors imply, and no limit. No load can outweigh the laden truck.
 _GROSS_KG = {"rigid": 17_000, "heavy-rigid": 32_000, "articulated": 44_000}
@@ -87,6 +95,10 @@ class Vehicle(Declared):
     """What it emits empty, as a share of what it emits full; 1 unless given."""
     source: str = ""
     """Where your figures come from, and their year, for the outputs to cite."""
+    load_factor: float | None = None
+    """The share of its capacity that is in use when it is laden, on average. It does not change the cost."""
+    empty_running: float | None = None
+    """The share of all its km that it drives empty. `return_empty` is the same as 0.5."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -95,6 +107,11 @@ class Vehicle(Declared):
                 object.__setattr__(self, name, (positive if name == "payload_kg" else number)(value, name))
         if fault := _fault_in_figures(self) or _fault_in_load(self):
             raise InputError(Fault("bad-vehicle", f"Vehicle {self.name!r} {fault}", value=self.name))
+        if self.return_empty and self.empty_running is not None:
+            cause = (
+                f"{option('return_empty')} and {option('empty_running')} both say how far trucks run empty."
+            )
+            raise InputError(Fault("rival-options", cause, "Give one of them."))
 
 
 def _fault_in_figures(vehicle: Vehicle) -> str | None:

@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geotransport.errors import Fault, InputError
-from geotransport.model.arrays import Bools, Floats, column
-from geotransport.model.emissions import FOOTPRINT, counted_km, emission_rates
+from geotransport.model.arrays import Bools, Floats, column, distinct_part
+from geotransport.model.haulage import Haulage
 from geotransport.model.options import option
 from geotransport.model.outcome import Flows
 from geotransport.model.problem import Problem
 from geotransport.model.sites import Sites
-from geotransport.planning.parts import Part, require, same_on_link
+from geotransport.planning.carbon import give_weight
+from geotransport.planning.parts import Part, plus_at_sites, require, same_on_link
 from geotransport.solvers.design import Charges, Design
 from geotransport.solvers.transport import Transport
 
@@ -24,6 +25,7 @@ class Work:
     moved: Floats
     unmet: Floats
     is_open: Bools
+    handling_co2_kg: Floats
 
 
 class Cost(Part):
@@ -51,7 +53,7 @@ class Freight(Cost):
 
 
 class WholeTrucks(Freight):
-    """By the truck, as if it were full."""
+    """By the truck, as if it were full. Other modes go by the unit still."""
 
     name, is_flow, needs_links = "whole trucks", False, True
 
@@ -59,7 +61,9 @@ class WholeTrucks(Freight):
         return problem.settings.rules.whole_trucks
 
     def add_to_flow(self, transport: Transport, problem: Problem) -> Transport:
-        return transport
+        if not problem.lanes.has_modes:
+            return transport
+        return replace(transport, cost=np.where(Haulage.of(problem).is_truck, 0.0, problem.unit_cost))
 
     def add_to_design(self, design: Design, problem: Problem) -> Design:
         if problem.settings.rules.maximise:
@@ -70,11 +74,14 @@ class WholeTrucks(Freight):
         if problem.draft.carriage.card is not None:
             cause = f"A rate card prices each shipment as it is, so it takes no {option('whole_trucks')}."
             raise InputError(Fault("rival-options", cause, "Leave one out."))
-        fleet, links = problem.fleet, design.links
-        truck_units = fleet.capacities[
-            same_on_link(problem, links, fleet.of_lane.astype(float), "vehicle").astype(int)
-        ]
-        cost = same_on_link(problem, links, problem.unit_cost, "unit cost") * truck_units
+        fleet, links, is_truck = problem.fleet, design.links, Haulage.of(problem).is_truck
+        vehicle = same_on_link(problem, links, np.where(is_truck, fleet.of_lane, -1.0), "vehicle").astype(int)
+        # Another mode is one free vehicle that takes all there is.
+        truck_units = np.append(fleet.capacities, np.ceil(design.transport.most_units) + 1)[vehicle]
+        cost = (
+            same_on_link(problem, links, np.where(is_truck, problem.unit_cost, 0.0), "unit cost")
+            * truck_units
+        )
         if (cost < 0).any():
             cause = "A whole truck cannot have a negative cost."
             raise InputError(Fault("bad-value", cause, "Correct those lanes."))
@@ -96,10 +103,9 @@ class AtSites(Cost):
         return bool(self.unit_cost(problem.sites).any())
 
     def add_to_flow(self, transport: Transport, problem: Problem) -> Transport:
-        at_site, cost = self.unit_cost(problem.sites), np.empty(len(transport.cost))
-        for run, sent, received in transport.pairs.blocks(at_site, at_site * transport.is_recipient):
-            cost[run] = transport.cost[run] + (sent + received).ravel()
-        return replace(transport, cost=cost)
+        return replace(
+            transport, cost=plus_at_sites(transport.cost, self.unit_cost(problem.sites), transport)
+        )
 
     def paid(self, work: Work, problem: Problem) -> Floats:
         return work.moved * self.unit_cost(problem.sites)
@@ -146,27 +152,30 @@ class Carbon(Cost):
         return with_co2(design, problem).weighted(1, problem.settings.tariff.carbon_price / 1000)
 
     def paid(self, work: Work, problem: Problem) -> Floats:
-        return np.nan_to_num(work.flows.co2_kg) * problem.settings.tariff.carbon_price / 1000
+        co2_kg = np.append(np.nan_to_num(work.flows.co2_kg), work.handling_co2_kg)
+        return co2_kg * problem.settings.tariff.carbon_price / 1000
 
 
 def with_co2(design: Design, problem: Problem) -> Design:
     """It then knows what each unit, truck or lane in use emits."""
     if design.co2 is not None:
         return design
-    settings, fleet = problem.settings, problem.fleet
-    km = counted_km(problem.lanes.km, problem.unit_cost, settings.emissions)
-    remedy = f"Give their km or the sites' positions, or use {option('emissions', 'per-lane')}"
+    settings, haulage = problem.settings, Haulage.of(problem)
+    km, remedy = haulage.counted_km, "Give their km or the sites' positions"
+    if not haulage.factors:
+        remedy += f", or use {option('emissions', 'per-lane')}"
     require(problem, km, "CO₂", "have only a cost", remedy)
-    rates = emission_rates(fleet.vehicles, settings.emissions)
-    per_trip, per_unit = (km * fleet.for_lanes(rate[:, FOOTPRINT.index("co2_kg")]) for rate in rates)
+    per_trip, per_unit = (km * rate for rate in haulage.per_km("co2_kg"))
+    require(problem, per_unit, "CO₂", "go by the tonne-km, with no weight", give_weight())
     if settings.emissions == "per-lane":
-        co2 = Charges(
-            column(0.0, len(km), float), per_use=same_on_link(problem, design.links, per_trip, "km")
-        )
+        per_unit = per_unit if haulage.factors else column(0.0, len(km), float)
+        co2 = Charges(per_unit, per_use=same_on_link(problem, design.links, per_trip, "km"))
     elif settings.rules.whole_trucks:
         co2 = Charges(per_unit, per_truck=same_on_link(problem, design.links, per_trip, "km"))
     else:
-        co2 = Charges(per_unit + per_trip / fleet.for_lanes(fleet.capacities))
+        co2 = Charges(per_unit + per_trip / haulage.truck_units)
+    if distinct_part(at_site := problem.sites.handling_co2_kg).any():
+        co2 = replace(co2, per_unit=plus_at_sites(co2.per_unit, at_site, design.transport))
     return replace(design, co2=co2)
 
 

@@ -42,6 +42,14 @@ def same_on_link(problem: Problem, links: Links, values: Floats, what: str) -> F
     return shared
 
 
+def plus_at_sites(per_unit: Floats, at_site: Floats, transport: Transport) -> Floats:
+    """For each lane, with what its origin adds to a unit, and its destination if that is a recipient."""
+    total = np.empty(len(per_unit))
+    for run, sent, received in transport.pairs.blocks(at_site, at_site * transport.is_recipient):
+        total[run] = per_unit[run] + (sent + received).ravel()
+    return total
+
+
 def require(problem: Problem, values: Floats, subject: str, lack: str, remedy: str) -> None:
     if len(unknown := np.flatnonzero(np.isnan(values))):
         cause = f"{subject} cannot be worked out on lanes that {lack}: {problem.name_lanes(unknown)}."

@@ -8,13 +8,15 @@ from functools import partial
 import numpy as np
 
 from geotransport.model.arrays import Bools, Floats
-from geotransport.model.emissions import FOOTPRINT, counted_km, emission_rates
+from geotransport.model.emissions import FOOTPRINT, known_sum
+from geotransport.model.haulage import Haulage
 from geotransport.model.lanes import KM_SOURCES
 from geotransport.model.outcome import Costs, Flows, Outcome, Status, Totals
 from geotransport.model.problem import Problem
 from geotransport.model.rounding import tidy, tidy_sum
 from geotransport.model.service import Service, Target
 from geotransport.model.sites import Sites
+from geotransport.planning.carbon import by_mode, carbon_cautions
 from geotransport.planning.cautions import cautions
 from geotransport.planning.costs import COSTS, Work, costs_in
 from geotransport.planning.service import demand_in
@@ -46,22 +48,24 @@ def price(
     unused = _within_shared_supply(
         sites, np.where(sites.is_supplier & is_open & np.isfinite(left), left, 0.0), moved
     )
-    work = Work(flows, moved, unmet, is_open)
+    handling_kg = (moved * sites.handling_co2_kg)[sites.handling_co2_kg > 0]
+    work = Work(flows, moved, unmet, is_open, handling_kg)
     paid = {cost.kind: tidy_sum(cost.paid(work, problem)) for cost in costs_in(problem)}
     costs = Costs(**{cost.kind: paid.get(cost.kind, 0.0) for cost in COSTS})
     totals = Totals(
         cost=tidy_sum(np.array(astuple(costs))),
         units=tidy_sum(moved[sites.is_recipient]),
-        unit_km=_total(flows.units * flows.km),
-        vehicle_km=_total(flows.vehicle_km),
-        fuel_l=_total(flows.fuel_l),
-        co2_kg=_total(flows.co2_kg),
-        co2_wtw_kg=_total(flows.co2_wtw_kg),
+        unit_km=known_sum(flows.units * flows.km),
+        vehicle_km=known_sum(flows.vehicle_km),
+        fuel_l=known_sum(flows.fuel_l),
+        co2_kg=known_sum(np.append(flows.co2_kg, handling_kg)),
+        co2_wtw_kg=known_sum(np.append(flows.co2_wtw_kg, handling_kg)),
         unmet=tidy_sum(unmet),
         unused=tidy_sum(unused),
         costs=costs,
         longest_km=_longest(flows.km[sites.is_recipient[flows.destination]]),
         service=service_of(problem, flows),
+        by_mode=by_mode(problem, flows, handling_kg),
     )
     has_bound = gap is not None and math.isfinite(gap)
     return Outcome(
@@ -81,6 +85,7 @@ def price(
             *explain_shortages(problem, transport, unmet, is_open),
             *explain_barred_inbound(problem, unmet, is_open),
             *cautions(problem, flows),
+            *carbon_cautions(problem, Haulage.of(problem, shipment.lanes)),
         ),
     )
 
@@ -100,17 +105,16 @@ def _within_shared_supply(sites: Sites, unused: Floats, moved: Floats) -> Floats
 def price_flows(problem: Problem, shipment: Shipment) -> Flows:
     settings, fleet, units = problem.settings, problem.fleet, shipment.units
     lanes, unit_cost = problem.lanes.take(shipment.lanes), problem.unit_cost[shipment.lanes]
-    vehicle = fleet.of_lane[shipment.lanes]
-    capacity = fleet.capacities[vehicle]
+    haulage = Haulage.of(problem, shipment.lanes)
+    is_truck, truck_units = haulage.is_truck, haulage.truck_units
     link = problem.links(lanes)
     load = np.bincount(link, units).astype(float)[link]
-    trips = whole_trucks(load, capacity) * (units / load) if settings.rules.whole_trucks else units / capacity
-    paid_units = trips * capacity if settings.rules.whole_trucks else units
-
-    rates = emission_rates(fleet.vehicles, settings.emissions)
+    trips, paid_units = units / truck_units, units
+    if settings.rules.whole_trucks:
+        trips = whole_trucks(load, truck_units) * (units / load)
+        paid_units = np.where(is_truck, trips * truck_units, units)
     counted_trips = units / load if settings.emissions == "per-lane" else trips
-    per_km = counted_trips * rates.per_trip[vehicle].T + units * rates.per_unit[vehicle].T
-    footprint = tidy(per_km * counted_km(lanes.km, unit_cost, settings.emissions))
+    names = np.array([*(vehicle.name for vehicle in fleet.vehicles), ""], dtype=object)
     return Flows(
         origin=lanes.origin,
         destination=lanes.destination,
@@ -123,15 +127,11 @@ def price_flows(problem: Problem, shipment: Shipment) -> Flows:
         hours=lanes.hours,
         unit_cost=tidy(unit_cost),
         cost=tidy(paid_units * unit_cost),
-        vehicle=np.array([one.name for one in fleet.vehicles], dtype=object)[vehicle],
-        trips=tidy(trips),
-        **dict(zip(FOOTPRINT, footprint, strict=True)),
+        vehicle=names[np.where(is_truck, haulage.fleet.of_lane, -1)],
+        trips=tidy(trips * is_truck),
+        **{name: tidy(haulage.footprint(name, units, counted_trips)) for name in FOOTPRINT},
+        tonne_km=tidy(haulage.tonne_km(units)),
     )
-
-
-def _total(values: Floats) -> float | None:
-    """A sum with an unknown part is unknown."""
-    return None if np.isnan(values).any() else tidy_sum(values)
 
 
 def _longest(km: Floats) -> float | None:

@@ -161,7 +161,7 @@ def _card_sentence(outcome: Outcome, source: str) -> str:
 
 def _vehicles_used(outcome: Outcome) -> list[int]:
     names = [vehicle.name for vehicle in outcome.problem.fleet.vehicles]
-    return sorted({names.index(name) for name in set(outcome.flows.vehicle)}) or [0]
+    return sorted({names.index(name) for name in set(outcome.flows.vehicle) - {""}}) or [0]
 
 
 def _span(values: Floats) -> str:

@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
 
 from geotransport.errors import Fault, InputError
 from geotransport.model.columns import Role
+from geotransport.model.factors import Factor
 from geotransport.model.options import DEFAULT_RATE, Rules
 from geotransport.model.settings import Accounting
 from geotransport.model.sites import SITE_COLUMNS
@@ -90,6 +91,7 @@ class StudySettings(Model):
     other_lanes: bool = False
     vehicle: Vehicle = Vehicle()
     fleet: list[Vehicle] = []
+    own_factors: list[Factor] = []
     accounting: Accounting = "trips"
     rules: Rules = Rules()
 

@@ -34,6 +34,8 @@ interface Vehicle {
   capacity: number | null;
   unit_kg: number | null;
   return_empty: boolean;
+  load_factor?: number | null;
+  empty_running?: number | null;
 }
 
 interface Rules {

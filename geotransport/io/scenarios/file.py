@@ -149,8 +149,7 @@ def _checked(document: Mapping[str, Any], path: Path) -> ScenarioFile:
 
     inputs = tuple(named("inputs", name) for name in options.get("inputs", ()))
     options = {name: value for name, value in options.items() if name not in ("schema", "inputs", *KINDS)}
-    if "current" in options:
-        options["current"] = named("current", options["current"])
+    options |= {key: named(key, options[key]) for key in ("current", "factors") if key in options}
     if km_source_of(options.get("roads", "builtin")) == "osm":
         options["roads"] = named("roads", options["roads"])
     vehicles = PRESETS | {own.name: own for own in options.get("own_vehicle", ())}

@@ -155,6 +155,7 @@ QUESTION_CHECKS: dict[str, Check] = {
 READING_CHECKS: dict[str, Check] = {
     "inputs": texts,
     "current": text,
+    "factors": text,
     "column": _columns,
     "decimal": partial(_hint, "decimal"),
     "encoding": partial(_hint, "encoding"),

@@ -1,20 +1,21 @@
 """A history against a rate card: each shipment's charge, beside the freight that was paid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from geotransport.model.arrays import Floats, Ints
-from geotransport.model.emissions import FOOTPRINT, emission_rates
+from geotransport.model.arrays import Floats, Ints, column
+from geotransport.model.emissions import FOOTPRINT, ModeTotals, totals_by_mode
+from geotransport.model.fleet import Fleet
 from geotransport.model.freight.bill import Bill
 from geotransport.model.freight.carriage import loaded
 from geotransport.model.freight.rates import RateCard
-from geotransport.model.lanes import ROAD
+from geotransport.model.haulage import Haulage
 from geotransport.model.notices import Notice
 from geotransport.model.rounding import tidy, tidy_sum
 from geotransport.model.settings import Settings
-from geotransport.model.vehicle import Vehicle, units_per_truck
+from geotransport.model.vehicle import Vehicle
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,28 +41,26 @@ class Audited:
         )
 
     @cached_property
-    def footprint(self) -> dict[str, Floats]:
-        """A shipment has its share of a full vehicle, by weight where that is known."""
-        shipments, vehicle = self.bill.shipments, self.vehicle
-        units = np.where(np.isnan(shipments.kg), shipments.units, shipments.kg / (vehicle.unit_kg or 1))
-        rates = emission_rates((vehicle,), "trips")
-        per_unit_km = rates.per_trip[0] / units_per_truck(vehicle) + rates.per_unit[0]
-        unit_km = np.where(shipments.mode == ROAD, units * shipments.km, np.nan)
-        return {name: tidy(unit_km * rate) for name, rate in zip(FOOTPRINT, per_unit_km, strict=True)}
+    def haulage(self) -> Haulage:
+        shipments = self.bill.shipments
+        fleet = Fleet((self.vehicle,), column(0, len(shipments), np.int32))
+        settings = replace(self.settings, emissions="trips")
+        return Haulage(settings, fleet, shipments.mode, shipments.km, self.charges, shipments.carrier)
 
     @cached_property
-    def by_mode(self) -> dict[str, dict[str, float | None]]:
-        """A sum with an unknown part is unknown, but the cost is that of the shipments that have a charge."""
-        shipments = self.bill.shipments
-        figures = {"tonne_km": shipments.kg * shipments.km / 1000, "cost": np.nan_to_num(self.charges)}
-        figures |= {name: self.footprint[name] for name in ("co2_kg", "co2_wtw_kg")}
+    def footprint(self) -> dict[str, Floats]:
+        """A shipment has its share of a truck's usual load, by weight where that is known."""
+        shipments, haulage = self.bill.shipments, self.haulage
+        units = np.where(np.isnan(shipments.kg), shipments.units, shipments.kg / (self.vehicle.unit_kg or 1))
+        figures = {name: haulage.footprint(name, units, units / haulage.truck_units) for name in FOOTPRINT}
         return {
-            mode: {
-                name: None if np.isnan(own := values[shipments.mode == mode]).any() else tidy_sum(own)
-                for name, values in figures.items()
-            }
-            for mode in sorted(set(shipments.mode))
+            name: tidy(values) for name, values in (figures | {"tonne_km": haulage.tonne_km(units)}).items()
         }
+
+    @cached_property
+    def by_mode(self) -> ModeTotals:
+        tonne_km, co2_kg, wtw_kg = (self.footprint[name] for name in ("tonne_km", "co2_kg", "co2_wtw_kg"))
+        return totals_by_mode(self.bill.shipments.mode, tonne_km, self.charges, co2_kg, wtw_kg)
 
     def largest_differences(self, most: int) -> Ints:
         off = np.where(self.bill.is_compared, np.abs(self.charges - self.bill.shipments.freight), 0)

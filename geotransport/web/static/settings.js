@@ -69,9 +69,10 @@ const ownVehicles = ({ settings }) =>
 
 /** The load stays as it was, and a vehicle of the user's own stays on the list. @param {Study} study */
 function withVehicle(study, name) {
-  const { capacity, unit_kg, return_empty } = study.settings.vehicle;
+  const { capacity, unit_kg, return_empty, load_factor, empty_running } = study.settings.vehicle;
+  const load = { capacity, unit_kg, return_empty, load_factor, empty_running };
   const fleet = [...new Map(ownVehicles(study).map((own) => [own.name, own])).values()];
-  const vehicle = { name, ...fleet.find((own) => own.name === name), capacity, unit_kg, return_empty };
+  const vehicle = { name, ...fleet.find((own) => own.name === name), ...load };
   return { ...study, settings: { ...study.settings, vehicle, fleet } };
 }
 

@@ -15,7 +15,7 @@ from geotransport.io.reading.freight.headers import card_claim, split_per
 from geotransport.io.reading.freight.labels import Band
 from geotransport.io.reading.hints import Hints
 from geotransport.io.reading.report import Report
-from geotransport.io.reading.tables.layout import is_number
+from geotransport.io.reading.tables.layout import is_number, recognise
 from geotransport.io.reading.tables.table import Table
 from geotransport.model.arrays import Ints
 from geotransport.model.freight.rates import RateCard
@@ -77,6 +77,9 @@ def find_rate_grid(sheet: Sheet, hints: Hints, report: Report) -> RateCard | Non
     if (grid := _grid_in(sheet, legend)) is None:
         return RateCard.create(0) if _refuse_near_miss(sheet, legend, report) else None
     frame = grid.frame
+    # In a list of lanes, a row from a site called T would pass for a header in tonnes.
+    if any((recognise(sheet, row, hints) or ("",))[0] == "lanes" for row in range(frame.top)):
+        return None
     if _grid_in(sheet.take(slice(frame.top)), legend):
         cause = "this sheet has more than one grid of rates."
         report.refuse("no-table", cause, "Give each a sheet or a file of its own.", sheet.cite(frame.top))

@@ -1,0 +1,125 @@
+"""What moving goods emits, lane by lane. The model, the priced plan and a history's audit all ask here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from geotransport.model.arrays import Bools, Floats, Indices, Ints, Texts, column, distinct_part, rows_of
+from geotransport.model.emissions import FOOTPRINT, counted_km, emission_rates
+from geotransport.model.factors import Factor, in_force
+from geotransport.model.fleet import Fleet
+from geotransport.model.lanes import ROAD
+from geotransport.model.problem import Problem
+from geotransport.model.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Haulage:
+    """A lane goes by the tonne-km where its mode has a factor, and otherwise by the km of its trucks.
+
+    `name` is one of `FOOTPRINT` throughout. Unknown is NaN.
+    """
+
+    settings: Settings
+    fleet: Fleet
+    mode: Texts
+    km: Floats
+    unit_cost: Floats
+    carrier: Texts | None = None
+
+    @classmethod
+    def of(cls, problem: Problem, rows: Ints | Indices | None = None) -> Self:
+        """These lanes, or all."""
+        columns = (problem.lanes.mode, problem.lanes.km, problem.unit_cost)
+        if rows is None:
+            return cls(problem.settings, problem.fleet, *columns)
+        fleet = Fleet(problem.fleet.vehicles, rows_of(problem.fleet.of_lane, rows))
+        return cls(problem.settings, fleet, *(rows_of(values, rows) for values in columns))
+
+    @cached_property
+    def factors(self) -> tuple[Factor, ...]:
+        modes = set(distinct_part(self.mode))
+        return tuple(
+            factor
+            for factor in in_force(self.settings.factors)
+            if factor.mode in modes and not (factor.carrier and self.carrier is None)
+        )
+
+    @cached_property
+    def factor(self) -> Indices:
+        """A place in `factors`; -1 where the trucks are counted."""
+        if not self.factors:
+            return column(-1, len(self.km), np.int32)
+        place = np.full(len(self.km), -1, np.int32)
+        for number, factor in enumerate(self.factors):
+            fits = (place < 0) & (self.mode == factor.mode)
+            if factor.carrier:
+                fits &= self._folded_carrier == factor.carrier.casefold()
+            place[fits if factor.km_to is None else fits & (self.km <= factor.km_to)] = number
+        return place
+
+    @cached_property
+    def _folded_carrier(self) -> Texts:
+        assert self.carrier is not None
+        return np.array([name.casefold() for name in self.carrier], dtype=object)
+
+    @cached_property
+    def is_truck(self) -> Bools:
+        """By road, or by a mode that has no factor."""
+        if not self.factors:
+            return column(True, len(self.km), bool)
+        return np.array([*(factor.mode == ROAD for factor in self.factors), True])[self.factor]
+
+    @property
+    def unit_tonnes(self) -> Floats:
+        return self.fleet.for_lanes(np.array([(one.unit_kg or np.nan) / 1000 for one in self.fleet.vehicles]))
+
+    @property
+    def truck_units(self) -> Floats:
+        """On an average trip."""
+        filled = [vehicle.load_factor or 1.0 for vehicle in self.fleet.vehicles]
+        return self.fleet.for_lanes(self.fleet.capacities * np.array(filled))
+
+    @cached_property
+    def counted_km(self) -> Floats:
+        """Only a truck's cost may stand in for its km."""
+        km = counted_km(self.km, self.unit_cost, self.settings.emissions)
+        return np.where(self.factor < 0, km, self.km) if self.factors else km
+
+    def per_km(self, name: str) -> tuple[Floats, Floats]:
+        """What a km adds for each trip, and for each unit."""
+        per_trip, per_unit = (
+            self.fleet.for_lanes(rates[:, FOOTPRINT.index(name)])
+            for rates in emission_rates(self.fleet.vehicles, self.settings.emissions)
+        )
+        if not self.factors:
+            return per_trip, per_unit
+        if name == "vehicle_km":
+            return per_trip * self.is_truck, per_unit
+        if name == "fuel_l":
+            # A factor does not tell what a truck burns.
+            own = np.where(self.is_truck, np.nan, 0.0)
+        else:
+            grams = [factor.ttw_g if name == "co2_kg" else factor.wtw_g for factor in self.factors]
+            own = np.array(grams, dtype=float)[self.factor] / 1000 * self.unit_tonnes
+        return np.where(self.factor < 0, per_trip, 0.0), np.where(self.factor < 0, per_unit, own)
+
+    def footprint(self, name: str, units: Floats, trips: Floats) -> Floats:
+        per_trip, per_unit = self.per_km(name)
+        total = (trips * per_trip + units * per_unit) * self.counted_km
+        return np.where(self.is_truck, total, 0.0) if name in ("vehicle_km", "fuel_l") else total
+
+    def tonne_km(self, units: Floats) -> Floats:
+        return units * self.unit_tonnes * self.km
+
+
+def counts_tonnes(problem: Problem) -> bool:
+    """Whether the user gave a weight, a mode or the like, and so is shown tonne-km and the split by mode."""
+    return bool(
+        problem.lanes.has_modes
+        or problem.settings.factors
+        or any(vehicle.unit_kg for vehicle in problem.fleet.vehicles)
+        or distinct_part(problem.sites.handling_co2_kg).any()
+    )
