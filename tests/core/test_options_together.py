@@ -48,6 +48,9 @@ CASES = {
     "--capacity": ([3], []),
     "--unit-kg": ([500], ["--vehicle", "rigid"]),
     "--return-empty": ([], []),
+    "--load-factor": (["60%"], []),
+    "--empty-running": (["20%"], []),
+    "--factors": (["factors.csv"], []),
     "--emissions": (["per-lane"], []),
     "--max-km": ([150], []),
     "--max-hours": ([1], []),
@@ -85,6 +88,7 @@ def test_no_option_is_silently_ignored(cli, write_csv, command):
     write_csv("from,to\nPlant,Corner\nWorks,Corner", "lanes.csv")
     write_csv("from,to,units\nPlant,Corner,2\nPlant,Depot shop,2\nPlant,Łódź Foods,2", "today.csv")
     write_csv("[[grid]]\nscale-demand = [0.5]", "study.toml")
+    write_csv("mode,ttw_g\nroad,60", "factors.csv")
     answers = {}
 
     def answer(*arguments):
