@@ -81,6 +81,7 @@ def read_draft(
         currencies=tuple(sorted(report.currencies)),
         profits=report.profits,
         carriage=Carriage(card),
+        hops=tuple(each.hops for each in listed if each.hops),
     )
     draft = inputs.saved.restore(draft)
     return _with_history(draft, shipped) if shipped else draft
@@ -222,6 +223,7 @@ def _set_plan_aside(table: Table) -> None:
 
 
 def _lanes(inputs: Inputs, site_index: SiteIndex, listed: list[ListedLanes]) -> Lanes | None:
+    """The tables that it reads are added to `listed`."""
     sites = site_index.sites
     for table in inputs.tables("lanes"):
         if "units" in table:
@@ -231,7 +233,7 @@ def _lanes(inputs: Inputs, site_index: SiteIndex, listed: list[ListedLanes]) -> 
         listed.append(read_lane_rows(table, site_index))
     listed += [read_lane_grid(table, site_index) for table in inputs.take_grids(site_index)]
     for each in listed:
-        if not len(each.pairs) and not inputs.report.has_problems:
+        if not (len(each.pairs) or each.hops) and not inputs.report.has_problems:
             message = "no row is a lane from a supplier or depot to a depot or recipient"
             message += " of the same product." if sites.has_products else "."
             message = message if len(each.table) else "there are no rows under the header."

@@ -8,6 +8,7 @@ import pandas as pd
 
 from geotransport.io.reading import vocabulary as known
 from geotransport.io.reading.formats.cells import as_texts, quote
+from geotransport.io.reading.lanes.hops import hops_in
 from geotransport.io.reading.lanes.merging import ListedLanes
 from geotransport.io.reading.lanes.pairing import NamedPairs, Names, check_lane_count, look_up, pair_up
 from geotransport.io.reading.lanes.rows import account_for_costs, in_km, kinds_of_ends, refuse_flow
@@ -133,11 +134,14 @@ def read_lane_grid(table: Table, site_index: SiteIndex) -> ListedLanes:
         else:
             table.report.warn("not-a-lane", message)
         pairs = pairs.joined(mirrored)
+    noted = len(table.report.notes)
     if np.isfinite(values).sum() > np.isfinite(values[pairs.entry]).sum():
         example = "two recipients" + " or sites with no product in common" * site_index.sites.has_products
         table.note(f"pairs that are no lane, such as {example}, were not used.")
     rows = replace(pairs, entry=pairs.entry // max(len(columns), 1))
-    return ListedLanes(table, rows, {field: values[pairs.entry]})
+    unused = table.report.notes[noted:]
+    hops = hops_in(names, start, end, site_index.sites, values, None, unused) if field == "km" else None
+    return ListedLanes(table, rows, {field: values[pairs.entry]}, hops=hops)
 
 
 def read_flow_grid(table: Table, site_index: SiteIndex) -> tuple[NamedPairs, Floats]:

@@ -8,6 +8,7 @@ from geotransport.io.reading.formats.cells import quote
 from geotransport.io.reading.lanes.pairing import NamedPairs, check_lane_count
 from geotransport.io.reading.tables.table import Table
 from geotransport.model.arrays import Bools, Floats, Ints, Texts
+from geotransport.model.hops import Hops
 from geotransport.model.lanes import KM_SOURCES, LANE_COLUMNS, ROAD, Lanes, lane_keys
 from geotransport.model.sites import Sites
 
@@ -23,6 +24,7 @@ class ListedLanes:
     is_general: Bools | None = None
     """The row names no product, so it yields to one that does."""
     vehicle: Texts | None = None
+    hops: Hops | None = None
 
 
 def merge_lanes(tables: list[ListedLanes], sites: Sites) -> Lanes:

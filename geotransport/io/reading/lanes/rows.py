@@ -7,6 +7,7 @@ import pandas as pd
 
 from geotransport.io.reading import vocabulary as known
 from geotransport.io.reading.formats.cells import each, quote
+from geotransport.io.reading.lanes.hops import hops_in
 from geotransport.io.reading.lanes.merging import ListedLanes
 from geotransport.io.reading.lanes.pairing import NamedPairs, Names, check_lane_count, look_up, pair_up
 from geotransport.io.reading.sites.index import SiteIndex
@@ -32,6 +33,7 @@ def read_lane_rows(table: Table, site_index: SiteIndex) -> ListedLanes:
     names, start, end = _ends(table, site_index)
     pairs = _pairs(table, names, start, end, site_index.sites, ROAD)
     is_spare = ~_is_among(pairs.entry, len(table))
+    noted = len(table.report.notes)
     if is_spare.any():
         runs_forward = (names.senders.count[start] > 0) & (names.receivers.count[end] > 0)
         is_loop = names.place[start] == names.place[end]
@@ -57,12 +59,20 @@ def read_lane_rows(table: Table, site_index: SiteIndex) -> ListedLanes:
             _account(table, is_left & rows, is_idle, f"not used, as {why}")
             is_left = is_left & ~rows
         pairs = pairs.joined(mirrored)
+    hops = None
+    if "km" in values:
+        km = values["km"]
+        if "mode" in table:
+            is_by_road = each(table.texts("mode"), lambda text: mode_named(text) in ("", ROAD), bool)
+            km = np.where(is_by_road, km, np.nan)
+        unused = [note for note in table.report.notes[noted:] if "not used" in note]
+        hops = hops_in(names, start, end, site_index.sites, km, values.get("hours"), unused)
     values = {name: figures[pairs.entry] for name, figures in values.items()}
     is_general = table.cells("product")[pairs.entry] == "" if "product" in table else None
     if "min" in table or "max" in table:
         _share_limits(table, values, pairs, site_index.sites)
     vehicle = table.texts("vehicle")[pairs.entry] if "vehicle" in table else None
-    return ListedLanes(table, pairs, values, is_general, vehicle)
+    return ListedLanes(table, pairs, values, is_general, vehicle, hops)
 
 
 def _pairs(table: Table, names: Names, start: Ints, end: Ints, sites: Sites, unstated: str) -> NamedPairs:
