@@ -9,7 +9,12 @@ from typing import Any, NoReturn
 from geotransport.model import checks
 from geotransport.model.options import OPTIONS, SHARED_GROUPS, key_of, names_in
 
-_TYPES: dict[Any, type] = {checks.number: float, checks.positive: float, checks.whole: int}
+_TYPES: dict[Any, type] = {
+    checks.number: float,
+    checks.positive: float,
+    checks.whole: int,
+    checks.whole_above_0: int,
+}
 
 
 def as_flag(name: str, value: str | None = None) -> str:

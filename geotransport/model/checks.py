@@ -39,6 +39,10 @@ def whole(value: Any, subject: str = "it", *, least: int = 0) -> int:
     return int(value)
 
 
+def whole_above_0(value: Any, subject: str = "it") -> int:
+    return whole(value, subject, least=1)
+
+
 def share(value: Any, subject: str = "it", *, most: float = 1) -> float:
     """`"0.1%"` or 0.001."""
     remedy = f"Give a share from 0% to {most:,.0%}, with its percent sign."

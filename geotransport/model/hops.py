@@ -6,6 +6,8 @@ import numpy as np
 
 from geotransport.model.arrays import Floats, Indices, Ints, Texts
 
+ONLY_HOPS = "only-hops"
+
 
 @dataclass(frozen=True, eq=False)
 class Hops:

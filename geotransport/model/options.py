@@ -28,6 +28,7 @@ from geotransport.model.checks import (
     text,
     unfit,
     whole,
+    whole_above_0,
 )
 from geotransport.model.service import service_targets
 
@@ -340,7 +341,7 @@ class Draws(Declared):
     draws: int | None = declare(
         None, HOW_SURE, whole, "N", "repeat the choice N times under the known errors"
     )
-    seed: int | None = declare(None, HOW_SURE, whole, "S", "the same seed gives the same draws (default 0)")
+    seed: int | None = declare(None, HOW_SURE, whole, "S", "the same seed gives the same answer (default 0)")
     demand_spread: float | None = declare(
         None, HOW_SURE, share, "SHARE", "each recipient's demand may be off by this much, as 20%"
     )
@@ -354,13 +355,16 @@ class Rounds(Declared):
     """What a delivery round costs besides its km, and how long it may be."""
 
     round_cost: float = declare(0.0, ROUNDS, number, "COST", "for each round, besides its km")
-    max_stops: int | None = declare(None, ROUNDS, partial(whole, least=1), "N", "the most stops on a round")
+    max_stops: int | None = declare(None, ROUNDS, whole_above_0, "N", "the most stops on a round")
     shift_hours: float | None = declare(
         None, ROUNDS, positive, "HOURS", "the longest that a round may take, with its stops"
     )
     stop_minutes: float = declare(0.0, ROUNDS, number, "MINUTES", "the time at each stop")
     days: int | None = declare(
-        None, ROUNDS, partial(whole, least=1), "N", "how many days to route, of a history or of typical ones"
+        None, ROUNDS, whole_above_0, "N", "how many days to route, of a history or of typical ones"
+    )
+    delivery_days: int | None = declare(
+        None, ROUNDS, whole_above_0, "N", "the days over which the deliveries of shipment_units are spread"
     )
 
 

@@ -90,7 +90,7 @@ def test_a_priced_row_that_is_no_lane_is_flagged(read):
         ("from,to,cost per km\nPlant,Z,2", "--rate"),
         ("from,to,cost\nPlant,Z,€2\nPlant,Shop,$2", "mixes units"),
         ("from,to,km,demand\nPlant,Z,2,1", "belongs in a table of sites"),
-        ("from,to,km\nShop,Z,2", "no row is a lane"),
+        ("from,to,unit_cost\nShop,Z,2", "no row is a lane"),
     ],
 )
 def test_refusals(write, text, fault):

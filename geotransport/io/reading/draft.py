@@ -23,6 +23,7 @@ from geotransport.io.reading.tables.table import Table
 from geotransport.model.freight.bill import Bill
 from geotransport.model.freight.carriage import Carriage
 from geotransport.model.freight.rates import RateCard
+from geotransport.model.hops import ONLY_HOPS
 from geotransport.model.lanes import GivenFlows, Lanes
 from geotransport.model.notices import Notice
 from geotransport.model.options import option
@@ -233,7 +234,11 @@ def _lanes(inputs: Inputs, site_index: SiteIndex, listed: list[ListedLanes]) -> 
         listed.append(read_lane_rows(table, site_index))
     listed += [read_lane_grid(table, site_index) for table in inputs.take_grids(site_index)]
     for each in listed:
-        if not (len(each.pairs) or each.hops) and not inputs.report.has_problems:
+        if each.hops and not len(each.pairs):
+            each.table.warn(
+                ONLY_HOPS, "no row is a lane. Only `geotransport rounds` uses km from a recipient."
+            )
+        elif not len(each.pairs) and not inputs.report.has_problems:
             message = "no row is a lane from a supplier or depot to a depot or recipient"
             message += " of the same product." if sites.has_products else "."
             message = message if len(each.table) else "there are no rows under the header."

@@ -69,9 +69,7 @@ class ScenarioFile:
             keys := [key_of(name) for name in self.options if name in QUESTION_CHECKS and name not in known]
         ):
             return []
-        message = (
-            f"{self.path} sets {listing(keys)}, which only `geotransport depots` or `solve` reads from it."
-        )
+        message = f"{self.path} sets {listing(keys)}, which only `geotransport depots`, `rounds` or `solve` reads from it."
         return [Notice("key-unused", f"{message} That has no effect here.")]
 
     def under(self, options: Options) -> dict[str, Any]:

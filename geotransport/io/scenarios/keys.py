@@ -14,9 +14,11 @@ from geotransport.model.options import (
     DEPOTS,
     HOW_SURE,
     OPTIONS,
+    ROUNDS,
     Draws,
     Geography,
     NewDepots,
+    Rounds,
     Rules,
     Tariff,
     key_of,
@@ -35,7 +37,7 @@ _NAME_OF_KEY = {key_of(name): name for name in OPTIONS}
 
 _DEFAULTS = {
     each.name: each.default
-    for of in (Geography, Tariff, Vehicle, Rules, NewDepots, Draws)
+    for of in (Geography, Tariff, Vehicle, Rules, NewDepots, Draws, Rounds)
     for each in fields(of)
 }
 
@@ -148,10 +150,12 @@ PLAN_CHECKS: dict[str, Check] = {
     "own_vehicle": _own_vehicles,
 }
 QUESTION_CHECKS: dict[str, Check] = {
-    **_checks(*(name for name in names_in(DEPOTS, HOW_SURE) if name not in ("add", "close", "choose"))),
+    **_checks(
+        *(name for name in names_in(DEPOTS, HOW_SURE, ROUNDS) if name not in ("add", "close", "choose"))
+    ),
     "ranges": switch,
 }
-"""What `depots` or `solve` is to ask of the base case."""
+"""What `depots`, `rounds` or `solve` is to ask of the base case."""
 READING_CHECKS: dict[str, Check] = {
     "inputs": texts,
     "current": text,

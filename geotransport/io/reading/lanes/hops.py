@@ -26,7 +26,9 @@ def hops_in(
     start_of, start = _numbered(start[is_kept], sites, (name, row))
     end_of, end = _numbered(end[is_kept], sites, _meant(names.senders), _meant(names.receivers))
     given_hours = column(np.nan, count, float) if hours is None else hours[is_kept]
-    return Hops(start_of, end_of, start.astype(np.int32), end.astype(np.int32), km[is_kept], given_hours, (*notes,))
+    return Hops(
+        start_of, end_of, start.astype(np.int32), end.astype(np.int32), km[is_kept], given_hours, (*notes,)
+    )
 
 
 def _numbered(used: Ints, sites: Sites, *meanings: tuple[Ints, Ints]) -> tuple[dict[str, int], Ints]:
