@@ -43,6 +43,10 @@ RIVER_PORTS = {
     "Szczecin": (14.58, 53.44),
 }
 """Seagoing ships reach these, up rivers that the lanes leave out."""
+AMAZON_MOUTH = shapely.LineString(
+    [(-52.7, -1.58), (-51.9, -1.25), (-51.4, -0.5), (-50.9, 0.05), (-50.3, 0.55)]
+)
+"""Natural Earth's river ends where its estuary begins, far from any lane."""
 CHANNEL_DEG = 0.012
 """Half the width that a canal or a river is given."""
 OFFING_DEG = 0.04
@@ -69,7 +73,8 @@ def with_rivers(nodes: Floats, lanes: Ints) -> tuple[Floats, Ints]:
     """Add a lane from each river port down its river to the nearest lane."""
     for port in RIVER_PORTS.values():
         near = Extent(port[0] - 12, port[1] - 6, port[0] + 12, port[1] + 6)
-        rivers = shapely.segmentize(shapely.get_parts(features("rivers", near, pixel_deg=0.001).shapes), 0.05)
+        rivers = shapely.get_parts([*features("rivers", near, pixel_deg=0.001).shapes, AMAZON_MOUTH])
+        rivers = shapely.segmentize(rivers, 0.05)
         course, river = shapely.get_coordinates(rivers, return_index=True)
         points = np.vstack([course, port, nodes])
         xyz = to_xyz(points)

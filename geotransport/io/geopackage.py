@@ -16,6 +16,7 @@ from geotransport.io.lines import flow_lines
 from geotransport.io.styles import flows_qml, sites_qml, styled_tables
 from geotransport.io.tables import Table, not_built
 from geotransport.model.outcome import Outcome
+from geotransport.model.strokes import mode_strokes
 
 # Later versions add nothing that we use, and make older GIS programs warn.
 _VERSION = "1.2"
@@ -34,7 +35,7 @@ def geopackage_bytes(outcome: Outcome, *, straight_lines: bool = False) -> bytes
         ),
         HEADER_NAME: (_header_table(outcome), {}),
         "layer_styles": (
-            _style_table({"sites": sites_qml(largest), "flows": flows_qml()}),
+            _style_table({"sites": sites_qml(largest), "flows": flows_qml(mode_strokes(outcome.flows.mode))}),
             {"layer_options": {"FID": "id"}},
         ),
     }

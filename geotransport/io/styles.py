@@ -8,9 +8,11 @@ import numpy as np
 
 from geotransport.io.documents import saved_site_table
 from geotransport.io.tables import Table, flow_table
-from geotransport.model.arrays import Floats
+from geotransport.io.xml_text import xml_text
+from geotransport.model.arrays import Floats, Texts
 from geotransport.model.outcome import Outcome
 from geotransport.model.palette import COLORS, supplier_colors
+from geotransport.model.strokes import BEAT, SOLID, TIE_PT, Stroke, mode_label, mode_strokes
 
 RECIPIENT_COLOR = "#5d666f"
 SHORT_COLOR = "#d7102f"
@@ -20,6 +22,8 @@ _THINNEST_PX, _WIDEST_PX = 1.0, 8.0
 
 _WHITE, _INK = "255,255,255,255", "31,37,43,255"
 _LINE_MM = '"stroke-width" * 0.26'
+_ASIDE_MM = '"stroke-offset" * 0.26'
+_MM_PER_PT = 25.4 / 72
 _EXPRESSION = 3  # QgsProperty.ExpressionBasedProperty
 
 
@@ -39,7 +43,19 @@ def styled_tables(outcome: Outcome) -> tuple[Table, Table]:
         "stroke-width": np.maximum(_WIDEST_PX * _shares(flows.units), _THINNEST_PX).round(1),
         "stroke-opacity": np.full(len(flows), 0.85),
     }
+    if modes := mode_strokes(flows.mode):
+        strokes["stroke-offset"] = _offsets_px(flows.mode, strokes["stroke-width"], list(modes))
     return saved_site_table(outcome) | markers, flow_table(outcome) | strokes
+
+
+def _offsets_px(mode: Texts, widths_px: Floats, modes: list[str]) -> Floats:
+    """Modes that are drawn along the road lie to its right, one beyond another, so that none hides another."""
+    offsets_px, taken_px = np.zeros(len(mode)), float(widths_px[mode == "road"].max(initial=0)) / 2
+    for each in (each for each in modes if each not in ("road", "sea", "air")):
+        room_px = float(widths_px[mode == each].max()) + 4
+        offsets_px[mode == each] = (taken_px + room_px / 2) * (taken_px > 0)
+        taken_px += room_px if taken_px else room_px / 2
+    return offsets_px.round(1)
 
 
 def _shares(amounts: Floats) -> Floats:
@@ -71,25 +87,60 @@ def sites_qml(largest_quantity: float) -> str:
     return tostring(root, encoding="unicode")
 
 
-def flows_qml() -> str:
-    """The origin's colour, a width that grows with the units, and an arrowhead halfway."""
+def flows_qml(strokes: Mapping[str, Stroke]) -> str:
+    """The origin's colour, a width that grows with the units, an arrowhead halfway, and a pattern for each mode."""
     root = _root("Symbology")
-    renderer = SubElement(root, "renderer-v2", type="singleSymbol")
-    line = _symbol(SubElement(renderer, "symbols"), "line", "0")
+    if not strokes:
+        renderer = SubElement(root, "renderer-v2", type="singleSymbol")
+        _flow_symbol(SubElement(renderer, "symbols"), "0", SOLID)
+        return tostring(root, encoding="unicode")
+    renderer = SubElement(root, "renderer-v2", type="categorizedSymbol", attr="mode")
+    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+    for number, (mode, stroke) in enumerate(strokes.items()):
+        named = {"value": xml_text(mode), "label": xml_text(mode_label(mode))}
+        SubElement(categories, "category", named, symbol=str(number), render="true")
+        _flow_symbol(symbols, str(number), stroke)
+    return tostring(root, encoding="unicode")
+
+
+def _flow_symbol(symbols: Element, name: str, stroke: Stroke) -> None:
+    line = _symbol(symbols, "line", name)
+    fixed = {"line_color": COLORS[0], "line_width": "0.8", "capstyle": "round", "joinstyle": "round"}
+    by_feature = {"outlineColor": '"stroke"', "outlineWidth": _LINE_MM}
+    if stroke != SOLID:
+        by_feature["offset"] = _ASIDE_MM
+    if stroke == SOLID or stroke.has_ties:
+        _layer(line, "SimpleLine", fixed, by_feature)
+    if stroke != SOLID:
+        tie_mm = TIE_PT * _MM_PER_PT * stroke.has_ties
+        dashes = _dashes_mm(stroke)
+        fixed = fixed | {
+            "capstyle": "round" if stroke.is_dotted else "flat",
+            "line_width": f"{0.8 + tie_mm:.3g}",
+            "use_custom_dash": "1",
+            "customdash": ";".join(f"{length + share * 0.8:.3g}" for length, share in dashes),
+        }
+        by_feature = by_feature | {
+            "outlineWidth": f"{_LINE_MM} + {tie_mm:.3g}",
+            "customDash": " || ';' || ".join(
+                f"({mm:.3g} + {share:.3g} * {_LINE_MM})" for mm, share in dashes
+            ),
+        }
+        _layer(line, "SimpleLine", fixed, by_feature)
+    aside = {"offset": _ASIDE_MM} if stroke != SOLID else {}
+    halfway = _layer(line, "MarkerLine", {"placement": "centralpoint", "average_angle_length": "6"}, aside)
     _layer(
-        line,
-        "SimpleLine",
-        {"line_color": COLORS[0], "line_width": "0.8", "capstyle": "round", "joinstyle": "round"},
-        {"outlineColor": '"stroke"', "outlineWidth": _LINE_MM},
-    )
-    halfway = _layer(line, "MarkerLine", {"placement": "centralpoint", "average_angle_length": "6"}, {})
-    _layer(
-        _symbol(halfway, "marker", "@0@1"),
+        _symbol(halfway, "marker", f"@{name}@{len(line) - 1}"),
         "SimpleMarker",
         {"name": "filled_arrowhead", "color": COLORS[0], "size": "3", "outline_style": "no"},
         {"fillColor": '"stroke"', "size": f"3 + 2.2 * {_LINE_MM}"},
     )
-    return tostring(root, encoding="unicode")
+
+
+def _dashes_mm(stroke: Stroke) -> list[tuple[float, float]]:
+    """Each dash and gap as a length, and a share of the line's width to add to it."""
+    dashes = [(beats * BEAT[0] * _MM_PER_PT, beats * BEAT[1]) for beats in stroke.dashes]
+    return [(0.01, 0), (dashes[1][0], dashes[1][1] + 1)] if stroke.is_dotted else dashes
 
 
 def _root(categories: str, **attributes: str) -> Element:

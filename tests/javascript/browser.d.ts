@@ -71,6 +71,7 @@ declare global {
     lane: DrawnLane;
     weight: number;
     sideOffset: number;
+    pattern?: Pattern;
     gapNow(): number;
   };
   type LaneMark = L.Polyline & { own: { lane: DrawnLane; color?: string }; trail?(): L.Point[][] };

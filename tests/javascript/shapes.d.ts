@@ -134,7 +134,22 @@ interface DrawnSite extends Position {
   caption: string;
   details: string[];
 }
-type DrawnLane = { from: string; to: string; units: number; line: number[]; details: string[] };
+type DrawnLane = {
+  from: string;
+  to: string;
+  units: number;
+  line: number[];
+  details: string[];
+  mode?: string;
+};
+type Pattern = {
+  mode: string;
+  label: string;
+  dashes: number[];
+  dotted: boolean;
+  tie: number;
+  beat: number[];
+};
 type Scale = { site: number; recipient: number; lane: number; count: number };
 /** From geotransport/render/report/payload.py. */
 type Drawing = {
@@ -142,6 +157,7 @@ type Drawing = {
   scale: Scale;
   sites: DrawnSite[];
   lanes: DrawnLane[];
+  modes?: Pattern[];
   left_out: string;
 };
 type Level = { bounds: [west: number, south: number, east: number, north: number] };

@@ -1,15 +1,19 @@
 """Large plans on a map: service areas, with each supplier's lanes merged into a tree."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 from typing import cast
 
 import numpy as np
 import shapely
 from matplotlib.path import Path
+from scipy.spatial import KDTree
 
 from geotransport.model.arrays import Floats, Ints
-from geotransport.model.outcome import Outcome
-from geotransport.render.pictures import context, flow_map, legend, symbols
+from geotransport.model.outcome import Flows, Outcome
+from geotransport.model.strokes import LEAST_PATTERNED_PT, SOLID, mode_strokes
+from geotransport.render.pictures import context, flow_map, legend, patterns, symbols
 from geotransport.render.pictures.areas import one_per_cell, service_areas
 from geotransport.render.pictures.canvas import HOME, Canvas, compound_path
 from geotransport.render.pictures.projection import View, Viewport
@@ -18,7 +22,8 @@ from geotransport.render.pictures.scene import Nodes, Scene, sum_by
 from geotransport.render.pictures.sheet import Box, Drawing
 from geotransport.render.pictures.site_labels import label_sites
 from geotransport.render.pictures.style import ALERT, FAR, INK, PAPER, blend
-from geotransport.render.pictures.trunks import Trunks, paint_trunks, shifted_left
+from geotransport.render.pictures.trunks import Trunks, clear_of, paint_patterned, paint_trunks, shifted_left
+from geotransport.render.seam import pieces
 
 # Beyond this, tracing the roads is slow, and the lines would fill the areas solid.
 MOST_TRACED = 10_000
@@ -34,27 +39,32 @@ class AreaMaps(flow_map.Maps):
         self._scenes, self._measure = scenes, measure
         self._lon_lat = [outcome.problem.sites.lon_lat for outcome in outcomes]
         self._is_traced = all(len(outcome.flows) <= MOST_TRACED for outcome in outcomes)
-        self._trunks = [_trunks(outcome, every_lane=self._is_traced) for outcome in outcomes]
+        traced = [_traced(outcome, every_lane=self._is_traced) for outcome in outcomes]
         self._view = View.around(
-            np.concatenate([*self._lon_lat, *(trunks.lon_lat for trunks in self._trunks)])
+            np.concatenate(self._lon_lat), [route for _, routes in traced for route in routes]
         )
+        self._trunks = [_trunks(*each, self._view) for each in traced]
+        every = [trunks for by_mode in self._trunks for trunks in by_mode.values()]
+        self._has_trunks = any(len(trunks.units) for trunks in every)
         sources = max(
             np.count_nonzero(~scene.nodes.is_recipient & ~scene.nodes.is_closed) for scene in scenes
         )
         per_unit = [_per_unit(scene)[scene.nodes.is_recipient & (scene.nodes.moved > 0)] for scene in scenes]
         self._scales = Scales(
-            most_units=largest([trunks.units for trunks in self._trunks]),
+            most_units=largest([trunks.units for trunks in every]),
             widest_pt=float(np.interp(sources, [10, 100], [9, 6])),
             largest_size=largest([scene.nodes.size for scene in scenes]),
             largest_radius_pt=float(np.interp(sources, [10, 60, 200, 2000], [9, 7, 4, 2.5])),
             classes=Classes.of(np.concatenate(per_unit)) if measure else None,
+            strokes=mode_strokes(mode for by_mode in self._trunks for mode in by_mode),
         )
 
     def keys(self) -> list[legend.Key]:
         nodes = Nodes.concatenate([scene.nodes for scene in self._scenes])
         keys = [legend.site_key(nodes, as_dots=True), legend.size_key(self._scales)]
-        if any(len(trunks.units) for trunks in self._trunks):
-            keys.append(legend.width_key("Units on the road", self._scales))
+        if self._has_trunks:
+            heading = "Units on the way" if self._scales.strokes else "Units on the road"
+            keys += [legend.width_key(heading, self._scales), legend.mode_key(self._scales)]
         if classes := self._scales.classes:
             heading = f"{self._measure} for each unit received"
             return [*keys, legend.class_key(heading, classes, paleness=_CLASS_PALENESS)]
@@ -122,18 +132,34 @@ class AreaMaps(flow_map.Maps):
         )
 
     def _paint_trunks(self, canvas: Canvas, panel: int) -> None:
-        trunks, nodes = self._trunks[panel], self._scenes[panel].nodes
-        if not len(trunks.units):
-            return
-        shapes = shapely.linestrings(canvas.viewport.place(trunks.lon_lat), indices=trunks.stretch)
-        points, stretch = shapely.get_coordinates(shapely.simplify(shapes, 0.4), return_index=True)
-        aside_pt = np.sign(trunks.aside_units) * self._scales.width_pt(np.abs(trunks.aside_units))
-        lines = list(map(shifted_left, np.split(points, np.flatnonzero(np.diff(stretch)) + 1), aside_pt))
-        colors = [_ROAD] * len(lines) if self._measure else list(nodes.color[trunks.origin])
-        widths_pt = self._scales.width_pt(trunks.units)
-        paint_trunks(canvas.sheet, lines, colors, widths_pt)
-        inked, stretch = shapely.get_coordinates(shapely.segmentize(shapes, 1.5), return_index=True)
-        canvas.labeller.avoid(inked, widths_pt[stretch])
+        """Roads first. Each other mode keeps to the side of what is already there."""
+        nodes, ink, ink_pt = self._scenes[panel].nodes, np.empty((0, 2)), np.empty(0)
+        for mode, stroke in (self._scales.strokes or {"road": SOLID}).items():
+            if (trunks := self._trunks[panel].get(mode)) is None or not len(trunks.units):
+                continue
+            shapes = shapely.linestrings(canvas.viewport.place(trunks.lon_lat), indices=trunks.stretch)
+            points, stretch = shapely.get_coordinates(shapely.simplify(shapes, 0.4), return_index=True)
+            aside_pt = np.sign(trunks.aside_units) * self._scales.width_pt(np.abs(trunks.aside_units))
+            lines = list(map(shifted_left, np.split(points, np.flatnonzero(np.diff(stretch)) + 1), aside_pt))
+            colors = [_ROAD] * len(lines) if self._measure else list(nodes.color[trunks.origin])
+            widths_pt = room_pt = self._scales.width_pt(trunks.units)
+            if stroke == SOLID:
+                paint_trunks(canvas.sheet, lines, colors, widths_pt)
+            else:
+                widths_pt, tree = np.maximum(widths_pt, LEAST_PATTERNED_PT), KDTree(ink)
+                room_pt = widths_pt + patterns.room_pt(0, stroke)
+                lines = [
+                    clear_of(line, room, tree, ink_pt) for line, room in zip(lines, room_pt, strict=True)
+                ]
+                paint_patterned(canvas.sheet, lines, colors, widths_pt, stroke)
+            inked, stretch = shapely.get_coordinates(shapely.segmentize(shapes, 1.5), return_index=True)
+            canvas.labeller.avoid(inked, room_pt[stretch])
+            if self._scales.strokes:
+                # A third mode on one road must clear both of the others.
+                gaps_pt, nearest = KDTree(ink).query(inked, distance_upper_bound=3)
+                under_pt = np.where(np.isfinite(gaps_pt), np.r_[ink_pt, 0][nearest], 0)
+                taken_pt = np.where(under_pt > 0, under_pt + 2 * room_pt[stretch] + 2, room_pt[stretch])
+                ink, ink_pt = np.vstack([ink, inked]), np.r_[ink_pt, taken_pt]
 
     def _paint_recipients(
         self, canvas: Canvas, nodes: Nodes, xy_pt: Floats, radii_pt: Floats, groups: Ints, colors: list[str]
@@ -162,15 +188,22 @@ class AreaMaps(flow_map.Maps):
         canvas.labeller.avoid(xy_pt[short], 30)
 
 
-def _trunks(outcome: Outcome, *, every_lane: bool) -> Trunks:
-    flows, problem = outcome.flows, outcome.problem
-    if every_lane:
-        return Trunks.merge(cast(list[Floats], outcome.routes), flows.origin, flows.units)
-    inbound, lon_lat = flows.take(problem.sites.is_depot[flows.destination]), problem.sites.lon_lat
-    routes = (
-        problem.router.trace(lon_lat[inbound.origin], lon_lat[inbound.destination]) if len(inbound) else []
-    )
-    return Trunks.merge(routes, inbound.origin, inbound.units)
+def _traced(outcome: Outcome, *, every_lane: bool) -> tuple[Flows, list[Floats]]:
+    if not every_lane:
+        inbound = outcome.flows.take(outcome.problem.sites.is_depot[outcome.flows.destination])
+        outcome = replace(outcome, flows=inbound)
+    return outcome.flows, cast(list[Floats], outcome.routes)
+
+
+def _trunks(flows: Flows, routes: list[Floats], view: View) -> dict[str, Trunks]:
+    """By mode."""
+    by_mode = {}
+    for mode in set(flows.mode):
+        (rows,) = (flows.mode == mode).nonzero()
+        cut = [[routes[row]] if view.is_regional else pieces(routes[row], view.central_lon) for row in rows]
+        rows = rows.repeat([len(parts) for parts in cut])
+        by_mode[mode] = Trunks.merge(list(chain(*cut)), flows.origin[rows], flows.units[rows])
+    return by_mode
 
 
 def _per_unit(scene: Scene) -> Floats:

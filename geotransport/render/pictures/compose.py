@@ -69,7 +69,7 @@ def network_page(outcome: Outcome, look: Look) -> Page:
         left=nothing,
         is_closed=nothing > 0,
     )
-    links = Arcs(lanes.origin, lanes.destination, column(0, len(lanes), float), problem.unit_cost)
+    links = Arcs(lanes.origin, lanes.destination, column(0, len(lanes), float), problem.unit_cost, lanes.mode)
     counts = {role: int(np.count_nonzero(sites.role == role)) for role in ROLES}
     parts = [counted(count, noun) for noun, count in (counts | {"lane": len(lanes)}).items() if count]
     caption = Caption("The network" if look.title is None else look.title, listing(parts))

@@ -5,18 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from geotransport.model.arrays import Floats, Indices
-from geotransport.render.pictures import legend, ribbons, site_labels, summary, symbols
+from geotransport.model.strokes import SOLID
+from geotransport.render.pictures import legend, patterns, ribbons, site_labels, summary, symbols
+from geotransport.render.pictures.courses import Depots, courses
 from geotransport.render.pictures.fonts import Type
 from geotransport.render.pictures.labels import Label, Labeller
-from geotransport.render.pictures.scales import Classes, Scales, largest
+from geotransport.render.pictures.scales import Classes, Scales, largest, strokes_of
 from geotransport.render.pictures.scene import ROLES, Nodes, Scene
 from geotransport.render.pictures.sheet import Box, Drawing
 from geotransport.render.pictures.style import MUTED, RULE
-from geotransport.render.pictures.untangling import heights
+from geotransport.render.pictures.untangling import columns_of, heights
 
 _HEADING = Type(8.5, "Semibold", MUTED)
 _HEADING_PT = 20
 _MOST_NUMBERED = 60
+_TIER_PT = 90
 
 
 class Diagrams:
@@ -26,18 +29,20 @@ class Diagrams:
         self._is_summary = any(map(summary.needs_summary, scenes))
         self._scenes = scenes = [summary.summarise(s) if summary.needs_summary(s) else s for s in scenes]
         self._measure, self._all_lanes = measure, all_lanes
-        self._rows = max(int(np.count_nonzero(s.nodes.role == role)) for s in scenes for role in ROLES)
+        self._columns = [columns_of(scene, in_tiers=not all_lanes) for scene in scenes]
+        self._rows = max(int(np.bincount(column, minlength=1).max()) for column in self._columns)
         self._scales = Scales(
             most_units=largest([scene.links.units for scene in scenes]),
             widest_pt=float(np.interp(self._rows, [8, 40], [9, 5])),
             largest_size=largest([scene.nodes.size for scene in scenes]),
             largest_radius_pt=float(np.interp(self._rows, [8, 40], [11, 6])),
             classes=Classes.of(np.concatenate([scene.links.value for scene in scenes])) if measure else None,
+            strokes=strokes_of(scenes),
         )
 
     def keys(self) -> list[legend.Key]:
         if self._all_lanes:
-            return [legend.site_key(self._scenes[0].nodes)]
+            return [legend.site_key(self._scenes[0].nodes), legend.mode_key(self._scales)]
         return legend.lane_keys(self._scenes, self._scales, self._measure)
 
     def notes(self) -> list[str]:
@@ -48,7 +53,7 @@ class Diagrams:
         return []
 
     def natural_width_pt(self) -> float:
-        return 612
+        return 612 + _TIER_PT * (max(int(column.max(initial=2)) for column in self._columns) - 2)
 
     def natural_height_pt(self, width_pt: float) -> float:
         rows_pt = self._rows * float(np.interp(self._rows, [8, 20, 40], [46, 27, 17]))
@@ -71,17 +76,16 @@ class Diagrams:
             + max([50, *(_width_pt(labels[row], row_pt) for row in np.flatnonzero(nodes.role == role))])
             for role in ("supplier", "recipient")
         )
-        columns_x = np.linspace(box.left + left, box.right - right, 3)
-        down = heights(scene, keep_order=self._all_lanes or len(self._scenes) > 1)
+        column = self._columns[panel]
+        last = int(column.max(initial=2)) + (not nodes.is_recipient.any())
+        columns_x = np.linspace(box.left + left, box.right - right, last + 1)
+        down = heights(scene, column, keep_order=self._all_lanes or len(self._scenes) > 1)
         xy_pt = np.column_stack(
-            [
-                columns_x[[ROLES.index(role) for role in nodes.role]],
-                box.top - _HEADING_PT - down * (box.height - _HEADING_PT),
-            ]
+            [columns_x[column], box.top - _HEADING_PT - down * (box.height - _HEADING_PT)]
         )
 
         sheet.lines([[(box.left, box.top - 14), (box.right, box.top - 14)]], RULE, 0.6)
-        for role, x, side in zip(ROLES, columns_x, (-1, 0, 1), strict=True):
+        for role, x, side in zip(ROLES, np.linspace(columns_x[0], columns_x[-1], 3), (-1, 0, 1), strict=True):
             rows = np.flatnonzero(nodes.role == role)
             if len(rows):
                 align = ("right", "center", "left")[side + 1]
@@ -92,7 +96,7 @@ class Diagrams:
         lines = self._paint_lanes(sheet, scene, xy_pt, reach_pt)
         symbols.paint_sites(sheet, nodes, xy_pt, radii_pt)
         labeller = Labeller(
-            sheet, Box(columns_x[0], box.bottom, columns_x[2] - columns_x[0], box.height - 14)
+            sheet, Box(columns_x[0], box.bottom, columns_x[-1] - columns_x[0], box.height - 14)
         )
         labeller.reserve_around(xy_pt, reach_pt)
         for line in lines:
@@ -117,17 +121,39 @@ class Diagrams:
     def _paint_lanes(self, sheet: Drawing, scene: Scene, xy_pt: Floats, reach_pt: Floats) -> list[Floats]:
         links, colors = scene.links, self._scales.link_colors(scene)
         starts_pt, ends_pt = xy_pt[links.origin], xy_pt[links.destination]
+        strokes, is_depot = self._scales.link_strokes(links), scene.nodes.role == "depot"
+        depots = Depots(xy_pt[is_depot], reach_pt[is_depot], float(np.interp(self._rows, [15, 30], [24, 0])))
         if self._all_lanes:
-            width_pt = float(np.interp(len(links), [50, 600], [0.8, 0.25]))
-            sheet.lines(list(np.stack([starts_pt, ends_pt], axis=1)), colors, width_pt, gid="lanes")
-            return list(np.linspace(starts_pt, ends_pt, 400, axis=1)) if len(links) <= _MOST_NUMBERED else []
-        widths_pt = self._scales.width_pt(links.units)
-        starts_pt[:, 1] += _stacked(links.origin, ends_pt[:, 1], widths_pt + 0.6)
+            return self._paint_network(sheet, scene, starts_pt, ends_pt, depots)
+        widths_pt = self._scales.link_widths_pt(links)
+        room_pt = np.array(list(map(patterns.room_pt, widths_pt, strokes)))
+        starts_pt[:, 1] += _stacked(links.origin, ends_pt[:, 1], room_pt + 0.6)
         ends_pt[:, 1] += _stacked(links.destination, starts_pt[:, 1], widths_pt * 1.5 + 3.5)
         ends_pt[:, 0] -= reach_pt[links.destination] + 1.5
-        lines = [ribbons.resample(_curve(start, end)) for start, end in zip(starts_pt, ends_pt, strict=True)]
-        ribbons.paint_arrows(sheet, lines, colors, widths_pt, ends_pt, np.zeros(len(links)))
+        lines = courses(starts_pt, ends_pt, room_pt, depots)
+        ribbons.paint_arrows(sheet, lines, colors, widths_pt, ends_pt, np.zeros(len(links)), strokes)
         return lines
+
+    def _paint_network(
+        self, sheet: Drawing, scene: Scene, starts_pt: Floats, ends_pt: Floats, depots: Depots
+    ) -> list[Floats]:
+        links, colors = scene.links, np.array(self._scales.link_colors(scene))
+        width_pt = float(np.interp(len(links), [50, 600], [0.8, 0.25]))
+        if not (len(depots.xy_pt) or self._scales.strokes):
+            sheet.lines(list(np.stack([starts_pt, ends_pt], axis=1)), list(colors), width_pt, gid="lanes")
+            return list(np.linspace(starts_pt, ends_pt, 400, axis=1)) if len(links) <= _MOST_NUMBERED else []
+        pair = links.origin * len(scene.nodes) + links.destination
+        aside_pt = _stacked(pair, np.zeros(len(links)), np.full(len(links), 5.0))[:, None] * (0, 1)
+        widths_pt = np.full(len(links), width_pt)
+        lines = courses(starts_pt + aside_pt, ends_pt + aside_pt, widths_pt, depots, straight=True)
+        for mode, stroke in (self._scales.strokes or {"road": SOLID}).items():
+            (rows,) = (links.mode == mode).nonzero()
+            name = "lanes" if stroke == SOLID else f"lanes-{len(sheet.ax.collections)}"
+            bold_pt = width_pt if stroke == SOLID else 1.6 * width_pt
+            patterns.paint_lines(
+                sheet, [lines[row] for row in rows], list(colors[rows]), bold_pt, stroke, gid=name
+            )
+        return lines if len(links) <= _MOST_NUMBERED else []
 
     def _number_lanes(self, labeller: Labeller, scene: Scene, lines: list[Floats]) -> None:
         values = scene.links.value if self._all_lanes else scene.links.units
@@ -149,13 +175,6 @@ def _stacked(site: Indices, far_y: Floats, room_pt: Floats) -> Floats:
             1, 24 / total_pt
         )
     return offsets_pt
-
-
-def _curve(start_pt: Floats, end_pt: Floats) -> Floats:
-    """An S that leaves and arrives level."""
-    along = np.linspace(0, 1, 80)
-    bend = np.clip((along - 0.04) / 0.88, 0, 1)
-    return np.asarray(start_pt + (end_pt - start_pt) * np.column_stack([along, bend**2 * (3 - 2 * bend)]))
 
 
 def _is_stacked(label: Label, row_pt: float) -> bool:

@@ -9,10 +9,10 @@ import shapely
 from geotransport.geo import basemap
 from geotransport.model.arrays import Floats
 from geotransport.model.outcome import Outcome
-from geotransport.render.pictures import context, legend, ribbons, symbols
+from geotransport.render.pictures import context, legend, patterns, ribbons, symbols
 from geotransport.render.pictures.canvas import Canvas
 from geotransport.render.pictures.projection import View, Viewport
-from geotransport.render.pictures.scales import Classes, Scales, largest
+from geotransport.render.pictures.scales import Classes, Scales, largest, strokes_of
 from geotransport.render.pictures.scene import Scene, sum_by
 from geotransport.render.pictures.sheet import Box, Drawing
 from geotransport.render.pictures.site_labels import label_sites, short_amount
@@ -47,19 +47,23 @@ class ArrowMaps(Maps):
         traced = [line for lines in self._routes for line in lines]
         self._sites_lon_lat = np.concatenate(positions)
         country = _snug_country(self._sites_lon_lat)
-        self._view = View.around(np.concatenate([*positions, *traced, country]))
+        self._view = View.around(np.concatenate([*positions, country]), traced)
         self._margin_pt = 20 if len(country) else 44
         most_units = largest([scene.links.units for scene in scenes])
         busiest = largest([sum_by(scene.links.origin, scene.links.units) for scene in scenes])
         crowding = max(np.count_nonzero(~scene.nodes.is_closed) for scene in scenes)
+        strokes = strokes_of(scenes)
+        # On a map of the world, a wide lane would cover the seas that it passes through.
+        widest_pt = 5.5 if strokes and not self._view.is_regional else 8
         self._scales = Scales(
             most_units=most_units,
             # All of a supplier's lanes may leave by one road.
-            widest_pt=min(float(np.interp(crowding, [15, 60], [8, 5.5])), 20 * most_units / busiest),
+            widest_pt=min(float(np.interp(crowding, [15, 60], [widest_pt, 5.5])), 20 * most_units / busiest),
             largest_size=largest([scene.nodes.size for scene in scenes]),
             largest_radius_pt=float(np.interp(crowding, [15, 60], [9.5, 9]))
             * (1 if len(scenes) == 1 else 0.85),
             classes=Classes.of(np.concatenate([scene.links.value for scene in scenes])) if measure else None,
+            strokes=strokes,
         )
 
     def keys(self) -> list[legend.Key]:
@@ -94,22 +98,32 @@ class ArrowMaps(Maps):
 
     def _paint_lanes(self, canvas: Canvas, panel: int, xy_pt: Floats, reach_pt: Floats) -> list[Floats]:
         scene = self._scenes[panel]
-        links, widths_pt = scene.links, self._scales.width_pt(scene.links.units)
-        routes_pt = [
-            _tied(canvas.viewport.place(route), xy_pt[origin], xy_pt[destination])
-            for route, origin, destination in zip(
-                self._routes[panel], links.origin, links.destination, strict=True
-            )
-        ]
-        lines = ribbons.side_by_side(routes_pt, widths_pt)
-        colors = self._scales.link_colors(scene)
+        links = scene.links
+        routes_pt, lanes, targets_pt, stops_pt = [], [], [], []
+        for lane, (origin, destination) in enumerate(zip(links.origin, links.destination, strict=True)):
+            pieces = canvas.viewport.trace(self._routes[panel][lane])
+            for piece in pieces:
+                # A piece that leaves the map ends in an arrowhead at the edge.
+                is_last = piece is pieces[-1]
+                targets_pt.append(xy_pt[destination] if is_last else piece[-1])
+                stops_pt.append(reach_pt[destination] + 1 if is_last else 0)
+                routes_pt.append(
+                    _tied(piece, xy_pt[origin] if piece is pieces[0] else piece[0], targets_pt[-1])
+                )
+                lanes.append(lane)
+        drawn = links.take(np.array(lanes, dtype=np.int64))
+        widths_pt, strokes = self._scales.link_widths_pt(drawn), self._scales.link_strokes(drawn)
+        room_pt = np.array(list(map(patterns.room_pt, widths_pt, strokes)))
+        lines = ribbons.side_by_side(routes_pt, room_pt, [mode == "sea" for mode in drawn.mode])
+        colors = self._scales.link_colors(Scene(scene.nodes, drawn))
         heads_pt = ribbons.paint_arrows(
-            canvas.sheet, lines, colors, widths_pt, xy_pt[links.destination], reach_pt[links.destination] + 1
+            canvas.sheet, lines, colors, widths_pt, np.array(targets_pt), np.array(stops_pt), strokes
         )
         canvas.labeller.reserve_around(heads_pt, 1.5 + widths_pt / 2)
-        for line, width_pt in zip(lines, widths_pt, strict=True):
+        for line, width_pt in zip(lines, room_pt, strict=True):
             canvas.labeller.avoid_line(line, width_pt)
-        return lines
+        longest_last = sorted(zip(lanes, lines, strict=True), key=lambda pair: (pair[0], len(pair[1])))
+        return list(dict(longest_last).values())
 
     def _number_split_deliveries(self, canvas: Canvas, scene: Scene, lines: list[Floats]) -> None:
         """Any other lane's units are already written at its end."""

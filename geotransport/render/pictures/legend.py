@@ -8,7 +8,8 @@ import numpy as np
 
 from geotransport.model.arrays import Floats
 from geotransport.model.notices import amount
-from geotransport.render.pictures import symbols
+from geotransport.model.strokes import Stroke, mode_label
+from geotransport.render.pictures import patterns, symbols
 from geotransport.render.pictures.fonts import Type
 from geotransport.render.pictures.scales import THINNEST_PT, Classes, Scales, samples
 from geotransport.render.pictures.scene import Nodes, Scene
@@ -75,7 +76,19 @@ def lane_keys(scenes: Sequence[Scene], scales: Scales, measure: str | None) -> l
     if not any(len(scene.links) for scene in scenes):
         return [site_key(nodes)]
     colors = class_key(f"{measure} of the lane", scales.classes) if scales.classes else supplier_key(nodes)
-    return [site_key(nodes), width_key("Units on the lane", scales), colors]
+    return [site_key(nodes), width_key("Units on the lane", scales), mode_key(scales), colors]
+
+
+def mode_key(scales: Scales) -> Key:
+    def entry(mode: str, stroke: Stroke) -> Entry:
+        ends = np.array([(-15, 0), (15, 0)])
+        return Entry(
+            _ENTRY.shorten(mode_label(mode), 110),
+            30,
+            lambda sheet, xy: patterns.paint_lines(sheet, [xy + ends], MUTED, 2, stroke),
+        )
+
+    return Key("Mode", [entry(mode, stroke) for mode, stroke in scales.strokes.items()])
 
 
 def width_key(heading: str, scales: Scales) -> Key:

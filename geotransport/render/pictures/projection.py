@@ -1,6 +1,7 @@
 """A projection that suits a set of positions, fitted to a box on the sheet."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -10,8 +11,9 @@ from pyproj import Geod, Proj
 
 from geotransport.geo.basemap import Extent
 from geotransport.model.arrays import Floats
-from geotransport.model.sphere import central_longitude, longitudes_near
+from geotransport.model.sphere import longitudes_near
 from geotransport.render.pictures.sheet import Box
+from geotransport.render.seam import central_meridian, pieces
 
 _LEAST_SPAN_M = 1_000
 _LONE_SPAN_M = 40_000
@@ -31,8 +33,9 @@ class View:
     span_m: Floats
 
     @classmethod
-    def around(cls, lon_lat: Floats) -> Self:
-        central_lon = central_longitude(lon_lat[:, 0])
+    def around(cls, lon_lat: Floats, routes: Sequence[Floats] = ()) -> Self:
+        central_lon = central_meridian(lon_lat[:, 0], routes)
+        lon_lat = np.concatenate([lon_lat, *routes])
         lon, lat = longitudes_near(lon_lat[:, 0], central_lon), lon_lat[:, 1]
         central_lat = (lat.min() + lat.max()) / 2
         reach_m = EARTH.inv(np.full_like(lon, central_lon), np.full_like(lat, central_lat), lon, lat)[2].max()
@@ -75,6 +78,12 @@ class Viewport:
         return self.project(
             np.column_stack([longitudes_near(lon_lat[:, 0], self.view.central_lon), lon_lat[:, 1]])
         )
+
+    def trace(self, route: Floats) -> list[Floats]:
+        """The route on the sheet: in pieces, if it leaves a map of the world by one side."""
+        if self.view.is_regional:
+            return [self.place(route)]
+        return [self.project(piece) for piece in pieces(route, self.view.central_lon)]
 
     def project(self, lon_lat: Floats) -> Floats:
         """Points on the sheet, for longitudes within `extent`."""

@@ -9,6 +9,8 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from geotransport.model.arrays import Floats
+from geotransport.model.strokes import SOLID, Stroke
+from geotransport.render.pictures import patterns
 from geotransport.render.pictures.sheet import Drawing
 from geotransport.render.pictures.style import PAPER
 
@@ -31,11 +33,15 @@ def smooth(points: Floats, reach_pt: float) -> Floats:
     return np.column_stack([np.convolve(axis, weights / weights.sum(), mode="valid") for axis in padded.T])
 
 
-def side_by_side(routes_pt: Sequence[Floats], widths_pt: Floats) -> list[Floats]:
-    """Each route gives way to each that it overlaps by half that one's width, so a bundle stays centred."""
+def side_by_side(routes_pt: Sequence[Floats], widths_pt: Floats, at_sea: Sequence[bool] = ()) -> list[Floats]:
+    """Each route gives way to each that it overlaps by half that one's width, so a bundle stays centred.
+
+    Those `at_sea` keep their corners, since a cape that is rounded off is a cape crossed.
+    """
     # A wide line cannot follow a tight bend. One reach for all keeps shared stretches identical.
     reach_pt = 5 + 1.1 * widths_pt.max(initial=0)
-    lines = [smooth(resample(route), reach_pt) for route in routes_pt]
+    reaches_pt = [reach_pt / 4 if is_at_sea else reach_pt for is_at_sea in at_sea or [False] * len(routes_pt)]
+    lines = [smooth(resample(route), own_pt) for route, own_pt in zip(routes_pt, reaches_pt, strict=True)]
     headings = [_headings(line) for line in lines]
     shifts_pt = [np.zeros(len(line)) for line in lines]
     shapes = [shapely.LineString(line) for line in lines]
@@ -62,12 +68,12 @@ def side_by_side(routes_pt: Sequence[Floats], widths_pt: Floats) -> list[Floats]
         shifts_pt[a] += side * give_a_pt
         shifts_pt[b] -= side * same_way * give_b_pt
     shifted = []
-    for line, heading, shift_pt in zip(lines, headings, shifts_pt, strict=True):
+    for line, heading, shift_pt, own_pt in zip(lines, headings, shifts_pt, reaches_pt, strict=True):
         leftward = np.column_stack([-heading.imag, heading.real])
         # A wide bundle narrows into the symbol that it leaves.
         widest_pt = 4 + 0.6 * STEP_PT * np.arange(len(line))[:, None]
         aside_pt = np.clip(smooth(shift_pt[:, None], 2 * reach_pt), -widest_pt, widest_pt)
-        shifted.append(smooth(line + leftward * aside_pt, reach_pt / 2))
+        shifted.append(smooth(line + leftward * aside_pt, own_pt / 2))
     return shifted
 
 
@@ -78,6 +84,7 @@ def paint_arrows(
     widths_pt: Floats,
     targets_pt: Floats,
     stops_pt: Floats,
+    strokes: Sequence[Stroke] = (),
 ) -> Floats:
     """Each tip stops `stops_pt` short of its target. Returns the middle of each head."""
     shafts, heads = [], []
@@ -95,13 +102,8 @@ def paint_arrows(
     for lane in np.argsort(-widths_pt, kind="stable"):
         sheet.lines([shafts[lane]], PAPER, widths_pt[lane] + 1.2, capstyle="butt")
         sheet.shapes([heads[lane]], colors[lane], PAPER, 0.6)
-        sheet.lines(
-            [shafts[lane]],
-            colors[lane],
-            widths_pt[lane],
-            capstyle="butt",
-            gid=f"flow-{len(sheet.ax.collections)}",
-        )
+        stroke, gid = strokes[lane] if strokes else SOLID, f"flow-{len(sheet.ax.collections)}"
+        patterns.paint_lines(sheet, [shafts[lane]], colors[lane], widths_pt[lane], stroke, gid=gid)
     return np.reshape([np.asarray(head.vertices).mean(axis=0) for head in heads], (-1, 2))
 
 

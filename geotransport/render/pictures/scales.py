@@ -1,15 +1,16 @@
 """From quantities to widths, sizes and colours. Panels side by side share one set."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from geotransport.model.arrays import Floats, Ints
-from geotransport.render.pictures.scene import Scene
+from geotransport.model.strokes import LEAST_PATTERNED_PT, SOLID, Stroke, mode_strokes
+from geotransport.render.pictures.scene import Arcs, Scene
 from geotransport.render.pictures.style import RAMP
 
 THINNEST_PT = 0.45
@@ -63,9 +64,19 @@ class Scales:
     largest_radius_pt: float
     classes: Classes | None
     """None where lanes take their supplier's colour."""
+    strokes: Mapping[str, Stroke] = field(default_factory=dict)
+    """By mode; empty where all goes by road."""
 
     def width_pt(self, units: Floats) -> Floats:
         return np.maximum(units / self.most_units * self.widest_pt, THINNEST_PT)
+
+    def link_strokes(self, links: Arcs) -> list[Stroke]:
+        return [self.strokes.get(mode, SOLID) for mode in links.mode]
+
+    def link_widths_pt(self, links: Arcs) -> Floats:
+        """A pattern needs more than a hairline to be made out."""
+        least_pt = [LEAST_PATTERNED_PT * (stroke != SOLID) for stroke in self.link_strokes(links)]
+        return np.asarray(np.maximum(self.width_pt(links.units), least_pt))
 
     def radius_pt(self, size: Floats, least_pt: float = 2.4) -> Floats:
         """Of a circle; other shapes take the same area."""
@@ -75,6 +86,10 @@ class Scales:
         if self.classes:
             return self.classes.color(scene.links.value)
         return list(scene.nodes.color[scene.links.origin])
+
+
+def strokes_of(scenes: Sequence[Scene]) -> dict[str, Stroke]:
+    return mode_strokes(set().union(*(scene.links.mode for scene in scenes)))
 
 
 def largest(columns: Sequence[Floats]) -> float:

@@ -62,6 +62,7 @@ class Arcs(ArrayTable):
     units: Floats
     value: Floats
     """The lane's cost or CO₂; in a picture of all lanes, its cost for one unit."""
+    mode: Texts
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ class Scene:
             is_far=outcome.out_of_reach > 0,
         )
         value = flows.co2_kg if color_by == "co2" else flows.cost
-        return cls(nodes, Arcs(flows.origin, flows.destination, flows.units, value))
+        return cls(nodes, Arcs(flows.origin, flows.destination, flows.units, value, flows.mode))
 
     def main_links(self) -> Indices:
         """For each site, the link that brings it most; -1 where none brings it anything."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geotransport.model.arrays import Indices
+from geotransport.model.arrays import Indices, distinct_part
 from geotransport.model.notices import counted
 from geotransport.render.pictures.scene import ROLES, Arcs, Nodes, Scene, sum_by
 from geotransport.render.pictures.style import FAINT
@@ -53,10 +53,11 @@ def summarise(scene: Scene) -> Scene:
         is_far=np.bincount(node, nodes.is_far) > 0,
     )
     node = node.astype(np.int32)
-    pair = node[links.origin] * count + node[links.destination]
+    modes = sorted(set(distinct_part(links.mode)))
+    pair = (node[links.origin].astype(np.int64) * count + node[links.destination]) * len(modes)
+    for number, mode in enumerate(modes[1:], 1):
+        pair += number * (links.mode == mode)
     (used,) = np.bincount(pair).nonzero()
-    origin, destination = np.divmod(used.astype(np.int32), count)
-    return Scene(
-        grouped,
-        Arcs(origin, destination, sum_by(pair, links.units)[used], sum_by(pair, links.value)[used]),
-    )
+    origin, destination, way = np.array(np.unravel_index(used, (count, count, len(modes) or 1)), np.int32)
+    units, value = sum_by(pair, links.units)[used], sum_by(pair, links.value)[used]
+    return Scene(grouped, Arcs(origin, destination, units, value, np.array(modes, dtype=object)[way]))

@@ -7,9 +7,13 @@ from typing import Self
 import numpy as np
 import shapely
 from matplotlib.path import Path
+from scipy.ndimage import uniform_filter1d
+from scipy.spatial import KDTree
 
 from geotransport.model.arrays import Floats, Indices, Ints
-from geotransport.render.pictures.ribbons import STEP_PT, resample
+from geotransport.model.strokes import Stroke
+from geotransport.render.pictures import patterns
+from geotransport.render.pictures.ribbons import STEP_PT, resample, smooth
 from geotransport.render.pictures.scene import sum_by
 from geotransport.render.pictures.sheet import Drawing
 from geotransport.render.pictures.style import PAPER
@@ -73,6 +77,29 @@ def shifted_left(line: Floats, by_pt: float) -> Floats:
         return line
     ahead = np.gradient(line, axis=0)
     return np.asarray(line + ahead[:, ::-1] * (-by_pt, by_pt) / np.maximum(np.hypot(*ahead.T), 1e-9)[:, None])
+
+
+def clear_of(line: Floats, room_pt: float, ink: KDTree, ink_pt: Floats) -> Floats:
+    """The line, moved to the right of whatever runs along it. `ink` holds points of lines that are `ink_pt` wide."""
+    points = smooth(resample(line), 5 + room_pt)
+    gaps_pt, nearest = ink.query(points, 8, distance_upper_bound=3)
+    under_pt = np.where(np.isfinite(gaps_pt), np.r_[ink_pt, 0][nearest], 0).max(axis=1)
+    aside_pt = np.where(under_pt > 0, (under_pt + room_pt) / 2 + 1, 0)
+    aside_pt = uniform_filter1d(aside_pt, 15, mode="nearest")
+    ahead = np.gradient(points, axis=0)
+    right = ahead[:, ::-1] * (1, -1) / np.maximum(np.hypot(*ahead.T), 1e-9)[:, None]
+    return np.asarray(points + right * aside_pt[:, None])
+
+
+def paint_patterned(
+    sheet: Drawing, lines: Sequence[Floats], colors: Sequence[str], widths_pt: Floats, stroke: Stroke
+) -> None:
+    """The trunks of another mode than road, on a pale casing."""
+    sheet.lines(lines, PAPER, widths_pt + 1, capstyle="butt")
+    rounded_pt = np.round(widths_pt * 5) / 5
+    for width_pt in np.unique(rounded_pt)[::-1]:
+        (rows,) = (rounded_pt == width_pt).nonzero()
+        patterns.paint_lines(sheet, [lines[r] for r in rows], [colors[r] for r in rows], width_pt, stroke)
 
 
 def paint_trunks(sheet: Drawing, lines: Sequence[Floats], colors: Sequence[str], widths_pt: Floats) -> None:

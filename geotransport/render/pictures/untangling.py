@@ -3,22 +3,38 @@
 import numpy as np
 
 from geotransport.model.arrays import Floats, Ints
-from geotransport.render.pictures.scene import ROLES, Scene
+from geotransport.render.pictures.scene import Scene
 
 _RANDOM_STARTS = 24
 _SWEEPS = 6
+_MOST_TIERS = 4
 
 
-def heights(scene: Scene, *, keep_order: bool) -> Floats:
+def columns_of(scene: Scene, *, in_tiers: bool) -> Ints:
+    """Each site's column. With `in_tiers`, a depot stands to the right of the depots that supply it."""
+    links, is_depot = scene.links, scene.nodes.role == "depot"
+    column = is_depot.astype(np.int64)
+    between = links.take(is_depot[links.origin] & is_depot[links.destination]) if in_tiers else None
+    if between is not None:
+        tier = column.copy()
+        for _ in range(_MOST_TIERS):
+            np.maximum.at(tier, between.destination, tier[between.origin] + 1)
+        # Depots that supply each other, as with two products, have no such order.
+        column = tier if tier.max(initial=0) <= _MOST_TIERS else column
+    column[scene.nodes.is_recipient] = column.max(initial=1) + 1
+    return np.asarray(column)
+
+
+def heights(scene: Scene, column: Ints, *, keep_order: bool) -> Floats:
     """How far down its column each site lies, from 0 to 1."""
-    columns = [np.flatnonzero(scene.nodes.role == role) for role in ROLES]
+    columns = [np.flatnonzero(column == each) for each in range(column.max(initial=2) + 1)]
     as_given = _spaced(columns, np.arange(len(scene.nodes)))
     if keep_order:
         return as_given
     random = np.random.default_rng(0)
     ranks = [np.argsort(_walk(scene)), *(random.permutation(len(as_given)) for _ in range(_RANDOM_STARTS))]
     tried = [as_given, *(_settled(scene, columns, _spaced(columns, rank)) for rank in ranks)]
-    return min(tried, key=lambda down: _tangle(scene, down))
+    return min(tried, key=lambda down: _tangle(scene, column, down))
 
 
 def _spaced(columns: list[Ints], rank: Ints) -> Floats:
@@ -52,12 +68,15 @@ def _settled(scene: Scene, columns: list[Ints], down: Floats) -> Floats:
     return down
 
 
-def _tangle(scene: Scene, down: Floats) -> float:
+def _tangle(scene: Scene, column: Ints, down: Floats) -> float:
     """The number of crossings; of equal orders, the one whose lanes climb and fall least is lower."""
-    links, is_depot = scene.links, scene.nodes.role == "depot"
+    links = scene.links
     start, end = down[links.origin], down[links.destination]
-    from_depot, to_depot = is_depot[links.origin], is_depot[links.destination]
-    middle = np.select([from_depot, to_depot], [start, end], (start + end) / 2)
-    halves = ((start[~from_depot], middle[~from_depot]), (middle[~to_depot], end[~to_depot]))
-    crossings = sum(np.count_nonzero((a[:, None] < a) & (b[:, None] > b)) for a, b in halves)
+    first, last = column[links.origin], column[links.destination]
+    crossings = 0
+    for left in range(column.max(initial=0)):
+        spans = (first <= left) & (last > left)
+        shares = ((at - first[spans]) / (last - first)[spans] for at in (left, left + 1))
+        a, b = (start[spans] * (1 - share) + end[spans] * share for share in shares)
+        crossings += int(np.count_nonzero((a[:, None] < a) & (b[:, None] > b)))
     return float(crossings + np.abs(start - end).sum() / (len(links) + 1))

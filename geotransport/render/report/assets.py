@@ -6,7 +6,16 @@ import re
 from importlib.resources import files
 
 TILE_ORIGIN = "https://tile.openstreetmap.org"
-_MAP_PARTS = ("ground.js", "tiles.js", "marks.js", "arrows.js", "labels.js", "legend.js", "map.js")
+_MAP_PARTS = (
+    "ground.js",
+    "tiles.js",
+    "marks.js",
+    "patterns.js",
+    "arrows.js",
+    "labels.js",
+    "legend.js",
+    "map.js",
+)
 
 
 def map_script() -> str:

@@ -1,5 +1,6 @@
 """The background of the interactive map: borders, water, roads and names, finest near the sites."""
 
+from collections.abc import Sequence
 from dataclasses import astuple
 from itertools import pairwise
 from typing import Any
@@ -10,7 +11,8 @@ import shapely
 from geotransport.geo.basemap import Extent, Features, Geometries, Layer, features
 from geotransport.geo.places import towns_in
 from geotransport.model.arrays import Floats
-from geotransport.model.sphere import central_longitude, longitudes_near
+from geotransport.model.sphere import longitudes_near
+from geotransport.render.seam import central_meridian
 
 STEPS_PER_DEG = 10_000
 _MOST_LAT = 85.0
@@ -20,10 +22,14 @@ _WORLD_LAYERS: tuple[Layer, ...] = ("borders",)
 _REGION_LAYERS: tuple[Layer, ...] = (*_WORLD_LAYERS, "lakes", "regions", "rivers", "roads", "urban")
 
 
-def basemap_payload(lon_lat: Floats) -> dict[str, Any]:
-    """Three levels of detail, finest first. The map shows the finest that fills its window."""
-    centre = central_longitude(lon_lat[:, 0])
-    lon, lat = longitudes_near(lon_lat[:, 0], centre), lon_lat[:, 1]
+def basemap_payload(lon_lat: Floats, routes: Sequence[Floats] = ()) -> dict[str, Any]:
+    """Three levels of detail, finest first. The map shows the finest that fills its window.
+
+    `routes` are those that may stray far from the sites: by sea and by air.
+    """
+    centre = central_meridian(lon_lat[:, 0], routes)
+    shown = np.concatenate([lon_lat, *routes])
+    lon, lat = longitudes_near(shown[:, 0], centre), shown[:, 1]
     core = Extent(lon.min(), lat.min(), lon.max(), lat.max())
     span_deg = max(core.east - core.west, _mercator(core.north) - _mercator(core.south), 2.0)
     near, around = _grown(core, 0.3 * span_deg), _grown(core, 0.9 * span_deg)
@@ -32,7 +38,7 @@ def basemap_payload(lon_lat: Floats) -> dict[str, Any]:
     world = Extent(centre - reach_deg, -_MOST_LAT, centre + reach_deg, _MOST_LAT)
 
     land = features("land", near, pixel_deg=span_deg / 1_500)
-    home = _home_countries(land, np.column_stack([lon, lat]))
+    home = _home_countries(land, np.column_stack([lon, lat])[: len(lon_lat)])
     return {
         "steps_per_deg": STEPS_PER_DEG,
         "centre": centre,

@@ -13,6 +13,7 @@ from geotransport.model.arrays import Floats, Ints
 from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
 from geotransport.model.palette import shared_colors
+from geotransport.model.strokes import BEAT, TIE_PT, Stroke, mode_label, mode_strokes
 from geotransport.render.report import phrases
 from geotransport.render.report.ground import STEPS_PER_DEG, basemap_payload, packed
 from geotransport.render.report.selection import main_lanes, main_sites
@@ -31,8 +32,17 @@ def map_payload(outcome: Outcome, *, before: Outcome | None = None) -> dict[str,
     return {
         "plan": _drawn(outcome, plans),
         "before": None if before is None else _drawn(before, plans),
-        "basemap": basemap_payload(np.vstack([plan.problem.sites.lon_lat for plan in plans])),
+        "basemap": basemap_payload(
+            np.vstack([plan.problem.sites.lon_lat for plan in plans]),
+            [route for plan in plans for route in _far_routes(plan)],
+        ),
     }
+
+
+def _far_routes(outcome: Outcome) -> list[Floats]:
+    flows = outcome.flows.take(main_lanes(outcome))
+    far = flows.take((flows.mode == "sea") | (flows.mode == "air"))
+    return [route for route in replace(outcome, flows=far).routes if route is not None]
 
 
 def plan_payload(outcome: Outcome, *, beside: Outcome | None = None) -> dict[str, Any]:
@@ -52,7 +62,8 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
         rows = rows[~sites.is_recipient[rows] | (outcome.unmet[rows] > 0)]
     rows = np.unique(np.r_[rows, shown.flows.origin, shown.flows.destination])
     is_whole = shown is outcome and len(rows) == len(sites)
-    return {
+    strokes = mode_strokes(set().union(*(plan.flows.mode for plan in plans)))
+    return ({"modes": _modes(strokes)} if strokes else {}) | {
         "steps_per_deg": STEPS_PER_DEG,
         "scale": {
             "site": max(float(_sizes(plan).max(initial=0)) for plan in plans),
@@ -63,7 +74,7 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
             "count": max(max(len(plan.flows), len(plan.problem.sites)) for plan in plans),
         },
         "sites": _sites(outcome, rows, shared_colors(plans)),
-        "lanes": _lanes(shown),
+        "lanes": _lanes(shown, with_modes=bool(strokes)),
         "left_out": ""
         if is_whole
         else f"The map shows the largest {len(lanes):,} of {len(outcome.flows):,} lanes, "
@@ -105,9 +116,18 @@ def _sites(outcome: Outcome, rows: Ints, colors: Mapping[str, str]) -> list[dict
     ]
 
 
-def _lanes(outcome: Outcome) -> list[dict[str, Any]]:
+def _modes(strokes: Mapping[str, Stroke]) -> list[dict[str, Any]]:
+    return [
+        {"mode": mode, "label": mode_label(mode), "beat": BEAT, "tie": TIE_PT * stroke.has_ties}
+        | {"dashes": stroke.dashes, "dotted": stroke.is_dotted}
+        for mode, stroke in strokes.items()
+    ]
+
+
+def _lanes(outcome: Outcome, *, with_modes: bool) -> list[dict[str, Any]]:
     flows, ids = outcome.flows, outcome.problem.sites.id
     table = {"from": ids[flows.origin], "to": ids[flows.destination], "units": flows.units}
+    table |= {"mode": flows.mode} if with_modes else {}
     details = phrases.lane_details(outcome)
     return [
         lane | {"line": line, "details": lines}

@@ -93,12 +93,22 @@ def site_details(outcome: Outcome, rows: Ints) -> list[list[str]]:
 def lane_details(outcome: Outcome) -> list[list[str]]:
     """The lines that the map shows on hover."""
     flows, currency = outcome.flows, outcome.problem.settings.tariff.currency
+    has_modes = outcome.problem.lanes.has_modes
     drive = "An estimated {:,.1f} hours' drive" if has_estimated_hours(outcome) else "{:,.1f} hours' drive"
 
     def lines(
-        units: float, km: float, source: str, ferry_km: float, hours: float, cost: float, co2_kg: float
+        mode: str,
+        units: float,
+        km: float,
+        source: str,
+        ferry_km: float,
+        hours: float,
+        cost: float,
+        co2_kg: float,
     ) -> list[str]:
         load, bill = counted(units, "unit"), "Cost unknown" if math.isnan(cost) else money(cost, currency)
+        if has_modes:
+            load += f" by {mode}"
         if not math.isnan(km):
             load += f" over {'an estimated ' if source in ESTIMATED_SOURCES else ''}{km:,.1f} km"
         if ferry_km > 0:
@@ -107,4 +117,4 @@ def lane_details(outcome: Outcome) -> list[list[str]]:
         return [load, bill] if math.isnan(hours) else [load, bill, drive.format(hours)]
 
     columns = (flows.units, flows.km, flows.km_source, flows.ferry_km, flows.hours, flows.cost, flows.co2_kg)
-    return list(map(lines, *(column.tolist() for column in columns)))
+    return list(map(lines, flows.mode, *(column.tolist() for column in columns)))

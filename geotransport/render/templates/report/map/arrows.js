@@ -28,6 +28,23 @@ function sideOffsets(lines, widths) {
   return offsets;
 }
 
+/** In a dense plan: lanes by other modes run side by side, and those that follow a road keep to its right. */
+function besideRoads(lanes, lines, widths, patterns) {
+  const offsets = lanes.map(() => 0);
+  const others = [...lanes.keys()].filter((at) => patterns[at]);
+  const among = others.slice(0, MOST_ARROWS);
+  const apart = sideOffsets(
+    among.map((at) => lines[at]),
+    among.map((at) => widths[at]),
+  );
+  others.forEach((at, rank) => {
+    const offset = apart[rank] ?? 0;
+    const isOffRoad = ["sea", "air"].includes(lanes[at].mode);
+    offsets[at] = isOffRoad ? offset : (offset < 0 ? -1 : 1) * (widths[at] / 2 + 3) + offset;
+  });
+  return offsets;
+}
+
 /** 1 if a line lies to the right of another's course, else -1. Keeping to that side avoids a crossing. */
 function sideOf(line, other) {
   const [start, end] = [other[0], other.at(-1)];
@@ -94,22 +111,15 @@ class ArrowMark extends L.Polyline {
     return this.own.weight + 3;
   }
 
-  /** A white casing keeps lanes apart where they cross. */
   _updatePath() {
     if (!this._renderer._drawing) return;
-    const [context, { color, weight }] = [this._renderer._ctx, this.own];
+    const [context, { color, weight, pattern }] = [this._renderer._ctx, this.own];
     const [shaft, head] = [new Path2D(), new Path2D()];
     for (const part of this._parts)
       for (const [at, { x, y }] of part.entries()) shaft[at ? "lineTo" : "moveTo"](x, y);
     for (const { x, y } of this.head ?? []) head.lineTo(x, y);
-    Object.assign(context, { globalAlpha: 1, lineCap: "butt", lineJoin: "round", fillStyle: color });
-    for (const isCasing of [true, false]) {
-      Object.assign(
-        context,
-        isCasing ? { strokeStyle: PAPER, lineWidth: weight + 2 } : { strokeStyle: color, lineWidth: weight },
-      );
-      context.stroke(shaft);
-    }
+    paintLane(context, shaft, color, weight, pattern);
+    context.fillStyle = color ?? INK;
     context.fill(head);
   }
 

@@ -20,6 +20,15 @@ function lineKey(text, color, width) {
   return element("span", "", line, text);
 }
 
+/** @param {Pattern} pattern */
+function modeKey(pattern) {
+  const canvas = Object.assign(element("canvas", "wide"), { width: 120, height: 54 });
+  const context = canvas.getContext("2d");
+  context.scale(3, 3);
+  paintLane(context, new Path2D("M1.5 9H40"), "#5d666f", 2.7, pattern);
+  return element("span", "", canvas, pattern.label);
+}
+
 /** Up to three round loads, none so small that its lane is drawn wider than its share. */
 function roundLoads(largest, sizes) {
   const power = 10 ** Math.floor(Math.log10(largest));
@@ -51,6 +60,7 @@ function legendFor(plan, sizes) {
     "Units on the lane": (plan.lanes.length ? roundLoads(plan.scale.lane, sizes) : []).map((load) =>
       lineKey(formatUnits(load), KEY_GREY, sizes.width(load)),
     ),
+    Mode: (plan.modes ?? []).map(modeKey),
     "Shipped from":
       sources.length > MOST_COLOR_KEYS
         ? ["Lanes take their source's colour, and so do the recipients of a large plan."]

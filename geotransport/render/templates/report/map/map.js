@@ -94,7 +94,13 @@ class PlanMap extends L.Evented {
     const sites = Object.fromEntries(plan.sites.map((site) => [site.id, site]));
     // Small things lie on large ones, so that both show.
     const lanes = [...plan.lanes].sort((a, b) => b.units - a.units);
-    this.#laneMarks = this.#markLanes(plan, lanes, sites);
+    // Among many fine lines, the other modes lie on the roads.
+    const isOnTop = (lane) => Number(this.#sizes.isDense && Boolean(patternOf(plan, lane)));
+    this.#laneMarks = this.#markLanes(
+      plan,
+      [...lanes].sort((a, b) => isOnTop(a) - isOnTop(b)),
+      sites,
+    );
     this.#siteMarks = this.#markSites(plan, lanes, sites);
     for (const mark of [...this.#laneMarks, ...this.#siteMarks]) this.#marks.addLayer(mark);
     this.#legend?.replaceChildren(...legendFor(plan, this.#sizes));
@@ -106,8 +112,9 @@ class PlanMap extends L.Evented {
   fit(plans = this.plan ? [this.plan] : []) {
     const map = this.leaflet;
     const bounds = L.latLngBounds(plans.flatMap((plan) => plan.sites.map((site) => this.positionOf(site))));
-    for (const plan of plans.filter(({ scale }) => scale.count <= MOST_ARROWS)) {
-      for (const lane of plan.lanes) bounds.extend(L.latLngBounds(this.#line(lane, plan)));
+    for (const plan of plans) {
+      const lanes = plan.lanes.filter((lane) => plan.scale.count <= MOST_ARROWS || patternOf(plan, lane));
+      for (const lane of lanes) bounds.extend(L.latLngBounds(this.#line(lane, plan)));
     }
     const padding = map.getSize().multiplyBy(0.09);
     const paddingTopLeft = padding.add([0, this.#headroom]);
@@ -212,12 +219,18 @@ class PlanMap extends L.Evented {
   /** @param {Drawing} plan @param {DrawnLane[]} lanes @param {Record<string, DrawnSite>} sites */
   #markLanes(plan, lanes, sites) {
     const lines = lanes.map((lane) => this.#line(lane, plan));
-    const widths = lanes.map((lane) => this.#sizes.width(lane.units));
-    const offsets = this.#sizes.isDense ? null : sideOffsets(lines, widths);
+    const patterns = lanes.map((lane) => patternOf(plan, lane));
+    const widths = lanes.map((lane, at) =>
+      Math.max(this.#sizes.width(lane.units), patterns[at] ? LEAST_PATTERNED : 0),
+    );
+    const rooms = widths.map((width, at) => roomFor(width, patterns[at]));
+    const offsets = this.#sizes.isDense
+      ? besideRoads(lanes, lines, rooms, patterns)
+      : sideOffsets(lines, rooms);
     return lanes.map((lane, at) => {
-      const style = { color: sites[lane.from].color ?? INK, weight: widths[at] };
+      const style = { color: sites[lane.from].color ?? INK, weight: widths[at], pattern: patterns[at] };
       const options = { ...style, lane, renderer: this.#renderers.marks, bubblingMouseEvents: false };
-      if (!offsets) {
+      if (this.#sizes.isDense && !patterns[at]) {
         const line = L.polyline(lines[at], { ...options, opacity: 0.6, lineCap: "butt", lineJoin: "bevel" });
         return Object.assign(line, { own: options });
       }
