@@ -56,10 +56,20 @@ def features(layer: Layer, extent: Extent, *, pixel_deg: float) -> Features:
         (rows,) = (wanted & (east + turn_deg > extent.west) & (west + turn_deg < extent.east)).nonzero()
         shapes.append(packed.shapes(rows, turn_deg))
         names.append(packed.names[rows])
-    cut = shapely.clip_by_rect(np.concatenate(shapes), extent.west, extent.south, extent.east, extent.north)
+    cut = _clipped(np.concatenate(shapes), extent)
     simple = shapely.simplify(cut, pixel_deg / 3, preserve_topology=False)
     kept = shapely.length(simple) > 0  # A small loop of road simplifies to a point.
     return Features(simple[kept], np.concatenate(names)[kept])
+
+
+def _clipped(shapes: Geometries, extent: Extent) -> Geometries:
+    bounds = extent.west, extent.south, extent.east, extent.north
+    try:
+        return shapely.clip_by_rect(shapes, *bounds)
+    except shapely.errors.GEOSException:  # The quick way fails where an edge only grazes a shape.
+        cut = np.asarray(shapely.intersection(shapes, shapely.box(*bounds)))
+        cut[shapely.get_dimensions(cut) != shapely.get_dimensions(shapes)] = shapely.Point()
+        return cut
 
 
 @dataclass(frozen=True, eq=False)

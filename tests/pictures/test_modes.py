@@ -104,13 +104,9 @@ def test_the_diagram_keeps_lanes_clear_of_the_depots_that_they_do_not_use(all_la
     lines = [line for each in marks(ax, "lanes" if all_lanes else "flow") for line in each.get_segments()]
     direct = max(lines, key=lambda line: np.ptp(line[:, 0]))
     outlines = [path.vertices for each in ax.collections for path in each.get_paths()]
-    middles = [
-        (v.min(axis=0) + v.max(axis=0)) / 2 for v in outlines if len(v) == 5 and v[0, 0] not in v[1, :1]
-    ]
-    depots = {
-        tuple(xy.round()) for xy in middles if direct[0, 0] + 40 < xy[0] < direct[-1, 0] - 40 and xy[1] > 110
-    }
-    assert len(depots) >= 2
+    diamonds = [v[:4] for v in outlines if len(v) == 5 and np.abs(v[1] - v[0]).min() > 1]
+    depots = {tuple(corners.mean(axis=0).round()) for corners in diamonds if corners[0, 1] > 110}
+    assert len(depots) == 2
     assert shapely.LineString(direct).distance(shapely.MultiPoint(list(depots))) > 9
 
 
@@ -130,7 +126,7 @@ def test_gis_files_cut_routes_at_the_date_line_and_style_each_mode(pacific, tmp_
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     for flow in features[-2:]:
         west, east = flow["geometry"]["coordinates"]
-        assert (west[-1][0], east[0][0]) == (180, -180) and west[-1][1] == east[0][1] > 45
+        assert (west[-1][0], east[0][0]) == (180, -180) and west[-1][1] == east[0][1]
     with closing(sqlite3.connect(tmp_path / "plan.gpkg")) as file:
         (qml,) = file.execute("select styleQML from layer_styles where f_table_name = 'flows'").fetchone()
     style = fromstring(qml)

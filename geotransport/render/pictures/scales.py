@@ -94,7 +94,7 @@ def strokes_of(scenes: Sequence[Scene]) -> dict[str, Stroke]:
 
 def largest(columns: Sequence[Floats]) -> float:
     """Never 0, since scales divide by it."""
-    return max(float(column.max(initial=0)) for column in columns) or 1.0
+    return max((float(column.max(initial=0)) for column in columns), default=0) or 1.0
 
 
 def round_down(value: float) -> float:
