@@ -37,7 +37,10 @@ class FoundPlaces:
             draft.sites, country=options.get("country"), geocoder=self._geocoder, required=everyone
         )
         self._sites, self.notes = located.sites, draft.notes
-        self.warnings = (*draft.warnings, *located.warnings)
+        self.warnings = (
+            *(each for each in draft.warnings if each.code != "periods-pooled"),
+            *located.warnings,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         table = {

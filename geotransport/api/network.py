@@ -23,6 +23,7 @@ from geotransport.model.notices import Notice, counted
 from geotransport.model.options import (
     DISTANCES,
     OPTIONS,
+    PERIODS,
     READING,
     Geography,
     Options,
@@ -83,9 +84,12 @@ class Network:
         truck_height_m: float | None = None,
         truck_weight_t: float | None = None,
         truck_length_m: float | None = None,
+        periods: bool | None = None,
     ) -> None:
         options = among(locals(), Geography)
-        made = read(*((sites,) if lanes is None else (sites, lanes)), tariff=tariff, **options)
+        made = read(
+            *((sites,) if lanes is None else (sites, lanes)), tariff=tariff, periods=periods, **options
+        )
         self._problem, self._inputs = made._problem, made._inputs
 
     @classmethod
@@ -124,6 +128,7 @@ class Network:
     def to_networkx(self, *, balanced: bool = False) -> nx.DiGraph[str]:
         """A new graph, with a node for each site and an arc for each lane.
 
+        With periods it is the network expanded over time, with arcs for the stock.
         It is a `MultiDiGraph` where two lanes join the same ends. `balanced` adds a slack node, splits
         depots and leaves out lanes beyond `Rules.max_km`, so that networkx's own solvers find this network's optimum.
         """
@@ -174,6 +179,11 @@ class Network:
         return as_frame(lane_table(self._problem.sites, self._problem.lanes))
 
     @property
+    def periods(self) -> tuple[str, ...]:
+        """Their labels in order, if it was read with `periods`. Each `quantity` in `sites` is then their total."""
+        return tuple(self._problem.periods)
+
+    @property
     def tariff(self) -> Tariff:
         return self._problem.settings.tariff
 
@@ -221,6 +231,9 @@ def read(
     vehicle: Vehicle | None = None,
     factors: Source | None = None,
     recipients_only: bool = False,
+    periods: bool | None = None,
+    period_length: str | None = None,
+    first_period: str | None = None,
 ) -> Network:
     """Read files or DataFrames, find the towns and measure the lanes.
 
@@ -249,6 +262,9 @@ def read(
         vehicle: For a rate card or a history, which need the weight of a unit or of a full load as they are read.
         factors: A table of your own grams of CO₂e a tonne-km: `mode`, `ttw_g`, `wtw_g`, `source` and `year`.
         recipients_only: Accept a list with no supplier, for `locate_depots` to design a network from nothing.
+        periods: Plan each period by itself, with stock between them. The next two imply it.
+        period_length: `week`, `month` (the default) or `quarter`, to split a history or other dates.
+        first_period: Where periods with no dates start, such as `"Oct"`.
     """
     keywords = reading_options(locals())
     from geotransport.io.scenarios.file import unfold
@@ -292,7 +308,7 @@ def reading_options(keywords: Options) -> dict[str, Any]:
     """From the keywords of `read` and its kin to the options that `load` takes."""
     options = {
         name: keywords.get(OPTIONS[name].keyword or name)
-        for name in (*names_in(READING, DISTANCES), "factors")
+        for name in (*names_in(READING, PERIODS, DISTANCES), "factors")
     }
     if (vehicle := keywords.get("vehicle")) is not None:
         Settings(vehicle=vehicle)
@@ -339,8 +355,10 @@ def _prepared_again(problem: Problem, sites: pd.DataFrame | None, lanes: pd.Data
 
     draft, settings, warnings = replace(problem.draft, sites=problem.sites), problem.settings, list[Notice]()
     if sites is not None:
-        new = read_draft([sites])
+        is_dated = draft.calendar is not None and "period" in sites
+        new = read_draft([sites], hints_of({"periods": is_dated}))
         draft, warnings = with_sites(draft, new.sites), list(new.warnings)
+        draft = replace(draft, calendar=new.calendar) if is_dated else draft
     if lanes is not None:
         listed = read_lanes(lanes, draft.sites, warnings=warnings)
         draft = replace(draft, lanes=_edits_as_given(listed, draft.sites, problem))
@@ -373,10 +391,18 @@ def _with_current(problem: Problem, source: HasOutcome | Source, hints: Hints) -
     if isinstance(source, HasOutcome):
         table = flow_table(source._outcome)
         source = as_frame(
-            {name: table[name] for name in ("from", "to", "product", "mode", "units") if name in table}
+            {
+                name: table[name]
+                for name in ("from", "to", "product", "mode", "period", "units")
+                if name in table
+            }
         )
     warnings = [warning for warning in problem.warnings if warning.code != PLAN_IGNORED]
-    current = read_flows(source, problem.sites, hints, warnings=warnings, unit=problem.draft.unit)
+    calendar = problem.draft.calendar
+    periods = () if calendar is None else calendar.periods
+    current = read_flows(
+        source, problem.sites, hints, warnings=warnings, unit=problem.draft.unit, periods=periods
+    )
     return replace(
         problem, draft=replace(problem.draft, current=current), warnings=tuple(dict.fromkeys(warnings))
     )

@@ -12,6 +12,7 @@ EXAMPLES = {
     "europe": "about 300 real towns across Europe, with made-up quantities",
     "distributor": "a made-up company's year of shipments by postcode, with two plants, two depots and a rate card",
     "intermodal": "two made-up works that ship tonnes across Europe by road, or by rail and sea through terminals",
+    "seasons": "a made-up bottler's truckloads by month, with a summer peak that decides between two depots",
     "usa": "about 5,000 real towns across the USA, with made-up quantities",
 }
 
@@ -41,6 +42,12 @@ def run(args: Namespace) -> None:
     if (history := args.out / "shipments.csv") in files:
         print(f"Next: geotransport depots {shlex.quote(str(history))} --anywhere --choose 2 --out study")
         print(f"Then: geotransport price {shlex.join(tables[::-1])}")
+        return
+    if args.name == "seasons":
+        given = f"{shlex.join(tables)} --choose 1 --rate 0.2 --inbound-rate 0.07"
+        print(
+            f"Next: geotransport depots {given} --periods --out result\nThen, pooled: geotransport depots {given}"
+        )
         return
     if args.name == "intermodal":
         given = f"{shlex.join(tables[::-1])} --unit-kg 1000 --vehicle articulated"

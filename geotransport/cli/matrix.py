@@ -9,7 +9,7 @@ def configure(parser: ArgumentParser) -> None:
     add_shared(
         parser,
         writes="lanes.csv, which repeats the study anywhere,",
-        takes=["reading", "distances"],
+        takes=["reading", "periods", "distances"],
         because="matrix only measures distances",
     )
 

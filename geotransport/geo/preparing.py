@@ -20,6 +20,7 @@ from geotransport.model.lanes import KM_SOURCES, ROAD, Lanes
 from geotransport.model.notices import Notice, counted, listing
 from geotransport.model.options import STREET_SOURCES, Geography, option
 from geotransport.model.pairs import PairGrid
+from geotransport.model.periods import STOCK_COLUMNS
 from geotransport.model.problem import Draft, Problem
 from geotransport.model.routing import Router
 from geotransport.model.settings import Settings
@@ -47,6 +48,8 @@ def _measured(draft: Draft, settings: Settings, known: Problem | None) -> Proble
     router = router_for(options)
     _check_sites(sites)
     sites, unused = _without_unused_figures(sites)
+    if draft.calendar is None:
+        sites, unused = _without_stock(sites, unused)
     lanes = draft.lanes
     if lanes is None or options.other_lanes:
         lanes = default_lanes(sites) if lanes is None else lanes.overlay(default_lanes(sites))
@@ -210,3 +213,11 @@ def _without_unused_figures(sites: Sites) -> tuple[Sites, list[Notice]]:
             message += f" {' or '.join(declared.roles)} has one."
             warnings.append(Notice("figure-ignored", message, tuple(sites.id[is_unused])))
     return sites, warnings
+
+
+def _without_stock(sites: Sites, warnings: list[Notice]) -> tuple[Sites, list[Notice]]:
+    if not (used := [name for name in STOCK_COLUMNS if distinct_part(getattr(sites, name)).any()]):
+        return sites, warnings
+    message = f"The {listing(used)} of the sites changed nothing: stock needs {option('periods')}."
+    nothing: dict[str, Any] = dict.fromkeys(used, column(0.0, len(sites), float))
+    return replace(sites, **nothing), [*warnings, Notice("figure-ignored", message)]

@@ -12,6 +12,7 @@ import orjson
 from geotransport.geo.resources import DATA_VERSION
 from geotransport.io.freight_documents import carriage_document
 from geotransport.io.packed_lanes import pack_lanes
+from geotransport.io.period_documents import calendar_document, period_table, stock_table
 from geotransport.io.tables import Table, flow_table, given_table, records, solved_site_table
 from geotransport.model.emissions import factor_source, loaded_factors
 from geotransport.model.haulage import Haulage
@@ -39,13 +40,18 @@ def schema_of(problem: Problem) -> int:
         [
             problem.settings.schema,
             *later,
-            2 if opens_whole or names_modes or problem.draft.carriage.is_used else 1,
+            2 if opens_whole or names_modes or problem.draft.carriage.is_used or problem.periods else 1,
         ]
     )
 
 
 def plan_document(outcome: Outcome) -> dict[str, Any]:
     tables = {"sites": list(records(saved_site_table(outcome))), "flows": list(records(flow_table(outcome)))}
+    if (timetable := outcome.timetable) is not None:
+        tables |= {
+            "stocks": list(records(stock_table(timetable))),
+            "periods": list(records(period_table(timetable))),
+        }
     return plan_header(outcome) | tables | given_document(outcome.problem)
 
 
@@ -62,11 +68,12 @@ def given_document(problem: Problem) -> dict[str, Any]:
         "lanes": None if draft.lanes is None else pack_lanes(draft.sites, draft.lanes),
         "current_flows": None if draft.current is None else given_table(problem.sites, draft.current),
         **({"freight": carriage_document(draft.carriage)} if draft.carriage.is_used else {}),
+        **({"calendar": calendar_document(problem)} if problem.periods else {}),
     }
 
 
-def totals_document(totals: Totals) -> dict[str, Any]:
-    costs = {kind: getattr(totals.costs, kind) for kind in kinds_in(totals.costs)}
+def totals_document(totals: Totals, *, has_periods: bool = False) -> dict[str, Any]:
+    costs = {kind: getattr(totals.costs, kind) for kind in kinds_in(totals.costs) + ["holding"] * has_periods}
     document = asdict(totals) | {"costs": costs, "service": [*map(asdict, totals.service)]}
     return {key: value for key, value in document.items() if key != "by_mode" or value}
 
@@ -80,7 +87,7 @@ def plan_header(outcome: Outcome) -> dict[str, Any]:
         "lower_bound": outcome.lower_bound,
         **({} if outcome.is_bound_checked else {"bound_source": "highs"}),
         "settings": settings_document(outcome.problem),
-        "totals": totals_document(outcome.totals),
+        "totals": totals_document(outcome.totals, has_periods=outcome.timetable is not None),
         "warnings": notice_records(outcome.warnings),
         "violations": notice_records(outcome.violations),
     }

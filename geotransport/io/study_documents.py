@@ -75,6 +75,7 @@ def depots_document(study: DepotFindings) -> dict[str, Any]:
         "runners_up": [asdict(runner_up) for runner_up in study.runners_up],
         **({"siting": _siting_document(study.siting)} if study.siting else {}),
         **({"counts": [*map(asdict, study.counts)]} if study.is_greenfield else {}),
+        **({"sizes": [*map(asdict, study.sizes)]} if study.after.timetable else {}),
         "before": None if study.before is None else plan_document(study.before),
         "after": plan_document(study.after),
     }

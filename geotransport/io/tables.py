@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geotransport.errors import Fault, GeotransportError
-from geotransport.model.arrays import column
+from geotransport.model.arrays import Ints, column
 from geotransport.model.changes import LaneChange, lane_changes
 from geotransport.model.columns import Column
 from geotransport.model.haulage import counts_tonnes
@@ -45,6 +45,9 @@ def solved_site_table(outcome: Outcome) -> Table:
         "open": outcome.is_open,
     } | ({"cost_to_serve": outcome.cost_to_serve} if outcome.problem.draft.carriage.is_used else {})
     results |= {"out_of_reach": outcome.out_of_reach} if outcome.totals.service else {}
+    if (timetable := outcome.timetable) is not None:
+        moved, _, held = np.where(outcome.problem.sites.is_recipient, np.nan, timetable.peaks)
+        results |= {"peak_throughput": moved, "peak_stock": held}
     return {name: sites[name] for name in _SITE_IDENTITY} | results | sites
 
 
@@ -68,7 +71,16 @@ def lane_names(problem: Problem, lanes: AnyLanes) -> Table:
 
 
 def flow_table(outcome: Outcome) -> Table:
-    return flow_columns(outcome.problem, outcome.flows)
+    """With periods, a row for each lane in each: `pooled_rows` tells their lanes."""
+    if (timetable := outcome.timetable) is None:
+        return flow_columns(outcome.problem, outcome.flows)
+    table = flow_columns(outcome.problem, timetable.flows)
+    return {"from": table["from"], "to": table["to"], "period": timetable.labels[timetable.period]} | table
+
+
+def pooled_rows(outcome: Outcome) -> Ints:
+    """For each row of `flow_table`, its place in `outcome.flows` and `outcome.routes`."""
+    return np.arange(len(outcome.flows)) if outcome.timetable is None else outcome.timetable.pooled_row
 
 
 def flow_columns(problem: Problem, flows: Flows) -> Table:
@@ -83,6 +95,7 @@ def given_table(sites: Sites, flows: GivenFlows) -> dict[str, list[Any]]:
     """Today's flows as they are saved."""
     table = {"from": sites.id[flows.origin], "to": sites.id[flows.destination], "units": flows.units}
     table |= {name: values for name in ("mode", "product") if (values := getattr(flows, name)).any()}
+    table |= {"by_period": flows.by_period} if flows.by_period.size else {}
     return {name: values.tolist() for name, values in table.items()}
 
 
@@ -92,8 +105,12 @@ def flows_by_id(table: Mapping[str, Any], sites: Sites) -> GivenFlows:
         raise ValueError("its columns differ in length")
     origin, destination = (sites.rows_of(table[end]) for end in ("from", "to"))
     fits = np.append(~sites.is_recipient, False)[origin] & np.append(~sites.is_supplier, False)[destination]
-    details = (column(table.get(name) or "", len(fits), object)[fits] for name in ("mode", "product"))
-    return GivenFlows.create(origin[fits], destination[fits], np.array(table["units"], float)[fits], *details)
+    mode, product = (column(table.get(name) or "", len(fits), object)[fits] for name in ("mode", "product"))
+    by_period = (
+        np.array(table["by_period"], float).reshape(len(fits), -1)[fits] if table.get("by_period") else None
+    )
+    units = np.array(table["units"], float)[fits]
+    return GivenFlows.create(origin[fits], destination[fits], units, mode, product, by_period)
 
 
 def change_table(before: Outcome, after: Outcome) -> Table:

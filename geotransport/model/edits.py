@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from geotransport.errors import Fault, InputError
-from geotransport.model.arrays import Bools, Indices
+from geotransport.model.arrays import Bools, Floats, Indices
 from geotransport.model.lanes import GivenFlows, Lanes, lane_keys
 from geotransport.model.pairs import ListedPairs, PairGrid, pair_keys
+from geotransport.model.periods import total_of
 from geotransport.model.problem import MAX_LANES, Draft, Problem
 from geotransport.model.sites import Sites
 from geotransport.model.terminals import terminal_lanes
@@ -74,6 +75,14 @@ def with_values(network: Edited, **columns: Any) -> Edited:
     return replace(network, sites=replace(network.sites, **columns))
 
 
+def with_quantities(problem: Problem, quantity: Floats) -> Problem:
+    """`quantity` has a row a period. A single row is the total, which keeps its shape over time."""
+    if (calendar := problem.draft.calendar) is not None and len(quantity) == len(calendar):
+        draft = replace(problem.draft, calendar=calendar.with_quantities(problem.sites, quantity))
+        return with_values(replace(problem, draft=draft), quantity=total_of(quantity))
+    return with_values(problem, quantity=quantity[0])
+
+
 def with_sites(draft: Draft, sites: Sites, new_row: Indices | None = None) -> Draft:
     """Other sites. A given lane stays if both its ends still exist, by id, in roles that fit."""
     new_row = sites.rows_of(draft.sites.id) if new_row is None else new_row
@@ -86,7 +95,8 @@ def with_sites(draft: Draft, sites: Sites, new_row: Indices | None = None) -> Dr
 
 
 def adding(draft: Draft, new: Sites) -> Draft:
-    """They follow the others."""
+    """They follow the others. Their quantities hold in each period."""
+    new = replace(new, quantity=new.quantity * len(draft.calendar or [None]))
     sites = Sites.concatenate([draft.sites, new])
     return connecting(replace(draft, sites=sites), np.arange(len(sites)) >= len(draft.sites))
 

@@ -60,6 +60,11 @@ class Facilities:
     def total(self, values: Floats | Bools) -> Floats:
         return np.bincount(self.first_row, values, len(values)).astype(float)[self.first_row]
 
+    def least(self, values: Floats) -> Floats:
+        least = np.full(len(values), np.inf)
+        np.minimum.at(least, self.first_row, values)
+        return least[self.first_row]
+
     def whole(self, has: Bools) -> Bools:
         """Every row of the facilities that these rows belong to."""
         return self.total(has) > 0
@@ -95,9 +100,9 @@ def as_facilities(sites: Sites, *, sums_fixed_costs: bool) -> tuple[Sites, list[
     sites = replace(sites, facility=facility_numbers(sites))
     facilities, has_cost = sites.facilities, sites.fixed_cost > 0
     is_repeated = facilities.total(has_cost) > 1
-    most = -_least(facilities, -sites.fixed_cost)
+    most = -facilities.least(-sites.fixed_cost)
     is_same = ~facilities.whole(has_cost & (sites.fixed_cost != most)) & is_repeated & (not sums_fixed_costs)
-    limit = _least(facilities, sites.shared_supply)
+    limit = facilities.least(sites.shared_supply)
     if len(rows := np.flatnonzero(np.isfinite(sites.shared_supply) & (sites.shared_supply != limit))):
         raise InputError(
             Fault(
@@ -117,12 +122,6 @@ def as_facilities(sites: Sites, *, sums_fixed_costs: bool) -> tuple[Sites, list[
         shared_supply=limit,
     )
     return settled, list(_fixed_cost_warnings(settled, is_same, is_repeated & ~is_same))
-
-
-def _least(facilities: Facilities, values: Floats) -> Floats:
-    least = np.full(len(values), np.inf)
-    np.minimum.at(least, facilities.first_row, values)
-    return least[facilities.first_row]
 
 
 def _fixed_cost_warnings(sites: Sites, is_paid_once: Bools, is_summed: Bools) -> Iterator[Notice]:

@@ -249,6 +249,8 @@ class GivenFlows(ArrayTable):
     units: Floats
     mode: Texts
     product: Texts
+    by_period: Floats
+    """How each one's units are spread, with a column a period. It has no columns where that is not known."""
 
     @classmethod
     def create(
@@ -258,12 +260,16 @@ class GivenFlows(ArrayTable):
         units: ArrayLike,
         mode: ArrayLike = "",
         product: ArrayLike = "",
+        by_period: Floats | None = None,
     ) -> Self:
         """In order, with repeats summed."""
         count = len(units := np.asarray(units, dtype=float))
-        ends = (column(end, count, np.int32) for end in (origin, destination))
-        flows = cls(
-            next(ends), next(ends), units, column(mode, count, object), column(product, count, object)
-        )
+        start, end = (column(rows, count, np.int32) for rows in (origin, destination))
+        by_period = np.empty((count, 0)) if by_period is None else by_period
+        flows = cls(start, end, units, column(mode, count, object), column(product, count, object), by_period)
         _, first, flow = np.unique(lane_keys(flows)[0], return_index=True, return_inverse=True)
-        return replace(flows.take(first), units=np.bincount(flow, units, len(first)).astype(float))
+        summed = np.zeros((len(first), by_period.shape[1]))
+        np.add.at(summed, flow, by_period)
+        return replace(
+            flows.take(first), units=np.bincount(flow, units, len(first)).astype(float), by_period=summed
+        )

@@ -42,8 +42,8 @@ STREET_SOURCES = frozenset({"osm", *SERVERS})
 _TRUCK_SOURCES = frozenset({"osm", "valhalla"})
 READING, DISTANCES, PRICES, VEHICLE = "reading", "distances", "prices", "vehicle and emissions"
 RULES, INTEGER_RULES, DEPOTS, HOW_SURE = "rules", "integer rules", "depots", "how sure"
-ROUNDS = "rounds"
-SHARED_GROUPS = (READING, DISTANCES, PRICES, VEHICLE, RULES, INTEGER_RULES)
+ROUNDS, PERIODS = "rounds", "periods"
+SHARED_GROUPS = (READING, PERIODS, DISTANCES, PRICES, VEHICLE, RULES, INTEGER_RULES)
 
 
 @dataclass(frozen=True)
@@ -332,6 +332,8 @@ class NewDepots(Declared):
     stocked: bool = declare(False, DEPOTS, switch, "", "with a shipment history, new depots are suppliers")
     fixed_cost: float = declare(0.0, DEPOTS, number, "COST", "of each new depot")
     handling_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit at a new depot")
+    storage: float = declare(0.0, DEPOTS, number, "UNITS", "what a new depot may carry into the next period")
+    holding_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit that it carries so")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -395,6 +397,15 @@ OPTIONS: dict[str, Option] = {
     "max_left_out": Option(
         READING, share, "SHARE", "of a history's lines that may be unusable (default 25%)"
     ),
+    "periods": Option(PERIODS, switch, "", "plan each period by itself, with stock between them"),
+    "period_length": Option(
+        PERIODS,
+        text,
+        "",
+        "split a history, or other dates, into these (default month)",
+        choices=("week", "month", "quarter"),
+    ),
+    "first_period": Option(PERIODS, text, "PERIOD", "where periods with no dates start, as Oct"),
     "vehicle": Option(VEHICLE, text, "NAME", "medium (default), van, rigid, heavy-rigid or articulated"),
     "own_vehicle": Option(
         VEHICLE,

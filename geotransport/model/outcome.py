@@ -4,20 +4,23 @@ import sys
 from collections.abc import Callable
 from dataclasses import MISSING, astuple, dataclass, field, fields, replace
 from functools import cached_property, partial
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 
 from geotransport.errors import Fault, InputError
-from geotransport.model.arrays import ArrayTable, Bools, Floats, Indices, Texts
+from geotransport.model.arrays import ArrayTable, Bools, Floats, Indices, Ints, Texts
 from geotransport.model.edits import keeping
 from geotransport.model.emissions import ModeTotals
 from geotransport.model.lanes import GivenFlows
 from geotransport.model.notices import Notice
 from geotransport.model.problem import Problem
 from geotransport.model.rounding import tidy
-from geotransport.model.routing import PairRouter
+from geotransport.model.routing import PairRouter, Router
 from geotransport.model.service import Service, Target
+
+if TYPE_CHECKING:
+    from geotransport.model.timetable import Timetable
 
 Status = Literal["optimal", "feasible", "infeasible"]
 
@@ -50,7 +53,8 @@ class Flows(ArrayTable):
 
     @property
     def as_given(self) -> GivenFlows:
-        return GivenFlows(self.origin, self.destination, self.units, self.mode, self.product)
+        undated = np.empty((len(self), 0))
+        return GivenFlows(self.origin, self.destination, self.units, self.mode, self.product, undated)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Costs:
     carbon: float
     shortage: float
     production: float = 0.0
+    holding: float = 0.0
 
     def __post_init__(self) -> None:
         if not abs(sum(astuple(self))) < sys.float_info.max:
@@ -129,6 +134,24 @@ class Outcome:
     """A plain flow's dual value for a unit at each site, for a similar problem to start from."""
     is_bound_checked: bool = True
     """False where `lower_bound`, or that no plan delivers more, is HiGHS's word."""
+    timetable: "Timetable | None" = None
+    """With periods. All else here is then the sum over them, with one flow a lane."""
+
+    @property
+    def by_period(self) -> "tuple[Outcome, ...]":
+        return (self,) if self.timetable is None else self.timetable.plans
+
+    def in_time(self, name: str) -> Floats:
+        """`moved`, `unmet` or the like, with a row a period."""
+        return np.array([getattr(plan, name) for plan in self.by_period])
+
+    @property
+    def as_given(self) -> GivenFlows:
+        if (timetable := self.timetable) is None:
+            return self.flows.as_given
+        by_period = np.zeros((len(self.flows), len(timetable.plans)))
+        by_period[timetable.pooled_row, timetable.period] = timetable.flows.units
+        return replace(self.flows.as_given, by_period=by_period)
 
     @cached_property
     def prices(self) -> Floats:
@@ -137,7 +160,7 @@ class Outcome:
     @property
     def shortfall(self) -> float:
         """The demand that goes unmet and has no shortage cost."""
-        return float(self.unmet[np.isnan(self.problem.sites.shortage_cost)].sum())
+        return sum(float(p.unmet[np.isnan(p.problem.sites.shortage_cost)].sum()) for p in self.by_period)
 
     @property
     def last_legs(self) -> Flows:
@@ -191,6 +214,7 @@ class Outcome:
             flows=replace(self.flows, origin=row[self.flows.origin], destination=row[self.flows.destination]),
             find_prices=partial(np.full, int(is_kept.sum()), np.nan),
             potentials=None,
+            timetable=self.timetable and self.timetable.keeping(is_kept),
             **{name: getattr(self, name)[is_kept] for name in ("moved", "unmet", "unused", "is_open")},
         )
 
@@ -200,21 +224,29 @@ class Outcome:
 
         Only now can a line prove to be missing, so this adds to `warnings`: ask for it before listing them.
         """
-        sites, flows, router = self.problem.sites, self.flows, self.problem.router
+        sites, flows = self.problem.sites, self.flows
         routes: list[Floats | None] = [None] * len(flows)
-        (known,) = (sites.is_located[flows.origin] & sites.is_located[flows.destination]).nonzero()
-        if len(known):
-            ends, lon_lat = np.array([flows.origin[known], flows.destination[known]]), sites.lon_lat
-            if isinstance(router, PairRouter):
-                traces = router.trace_pairs(*lon_lat[ends])
-                lines, straight = traces.lines, ends[:, list(traces.faults)]
-                if traces.faults:
-                    message = traces.tell([" → ".join(lane) for lane in sites.label[straight.T]])
-                    notice = Notice("drawn-straight", message, tuple(sites.id[np.unique(straight)]))
-                    others = (other for other in self.warnings if other.code != notice.code)
-                    vars(self)["warnings"] = (*others, notice)
-            else:
-                lines = router.trace(*lon_lat[ends])
-            for flow, line in zip(known, lines, strict=True):
+        is_known = sites.is_located[flows.origin] & sites.is_located[flows.destination]
+        routers = {mode: self.problem.router_by(mode) for mode in sorted(set(flows.mode[is_known]))}
+        for router in {id(each): each for each in routers.values()}.values():
+            known = np.flatnonzero(
+                is_known & np.isin(flows.mode, [m for m in routers if routers[m] is router])
+            )
+            for flow, line in zip(known, self._traced(known, router), strict=True):
                 routes[flow] = line
         return routes
+
+    def _traced(self, rows: Ints, router: Router) -> list[Floats]:
+        sites, ends = self.problem.sites, np.array([self.flows.origin[rows], self.flows.destination[rows]])
+        if not isinstance(router, PairRouter):
+            return router.trace(*sites.lon_lat[ends])
+        traces = router.trace_pairs(*sites.lon_lat[ends])
+        if traces.faults:
+            straight = ends[:, list(traces.faults)]
+            message = traces.tell([" → ".join(lane) for lane in sites.label[straight.T]])
+            notice = Notice("drawn-straight", message, tuple(sites.id[np.unique(straight)]))
+            vars(self)["warnings"] = (
+                *(other for other in self.warnings if other.code != notice.code),
+                notice,
+            )
+        return traces.lines

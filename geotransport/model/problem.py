@@ -17,6 +17,7 @@ from geotransport.model.hops import Hops
 from geotransport.model.lanes import ROAD, AnyLanes, GivenFlows, Lanes, lane_keys
 from geotransport.model.notices import Notice, listing
 from geotransport.model.options import DEFAULT_RATE, is_priced_by_default, option
+from geotransport.model.periods import Calendar
 from geotransport.model.routing import Router
 from geotransport.model.service import Target
 from geotransport.model.settings import Settings
@@ -65,6 +66,8 @@ class Draft:
     carriage: Carriage = NO_CARRIAGE
     bill: Bill | None = None
     """Of the history that the network was made from."""
+    calendar: Calendar | None = None
+    """None unless the plan is to go period by period."""
     hops: tuple[Hops, ...] = ()
     """The km given between recipients, and back from them, which only rounds drive."""
 
@@ -160,6 +163,44 @@ class Problem:
     def link_keys(self, *tables: AnyLanes) -> list[Ints]:
         place = self.sites.place
         return lane_keys(*(Lanes.create(place[t.origin], place[t.destination], mode=t.mode) for t in tables))
+
+    @property
+    def periods(self) -> list[str]:
+        """Their labels; none where time plays no part."""
+        return [] if self.draft.calendar is None else self.draft.calendar.labels
+
+    @cached_property
+    def spread(self) -> dict[str, Floats]:
+        """The columns of the sites that differ between periods, with a row a period."""
+        calendar = self.draft.calendar
+        return {"quantity": self.sites.quantity[None]} if calendar is None else calendar.spread(self.sites)
+
+    def in_time(self, name: str) -> Floats:
+        """Any column of the sites, with a row a period."""
+        shape = self.spread["quantity"].shape
+        return self.spread[name] if name in self.spread else np.broadcast_to(getattr(self.sites, name), shape)
+
+    @cached_property
+    def by_period(self) -> list[Self]:
+        """Each period as a network of its own. They share the lanes, and the first pays the fixed costs."""
+        if (calendar := self.draft.calendar) is None:
+            return [self]
+        undated, found = replace(self, draft=replace(self.draft, calendar=None), warnings=()), []
+        vars(undated).update(fleet=self.fleet, unit_cost=self.unit_cost)
+        for number in range(len(calendar)):
+            own = {name: values[number] for name, values in self.spread.items()}
+            own |= {"fixed_cost": column(0.0, len(self.sites), float)} if number else {}
+            found.append(undated.with_figures(**own))
+            if calendar.lane_limits:
+                least, most = calendar.lane_limits[number]
+                found[-1] = replace(found[-1], lanes=replace(self.lanes, min_units=least, max_units=most))
+        return found
+
+    def with_figures(self, **figures: Floats) -> Self:
+        """Other quantities or costs at the sites, which leave the lanes' prices as they are."""
+        changed = replace(self, sites=self.sites.with_figures(**figures))
+        vars(changed).update(fleet=self.fleet, unit_cost=self.unit_cost)
+        return changed
 
     @property
     def targets(self) -> list[Target]:

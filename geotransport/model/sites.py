@@ -1,8 +1,8 @@
 """Suppliers, recipients and depots, a row for each product that they supply or need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -175,6 +175,34 @@ class Sites(ArrayTable):
         "kg",
         schema=2,
     )
+    storage: Floats = declare(
+        0.0,
+        "The most that it may carry into the next [period](periods.md)",
+        "storage capacity, max stock, maximum stock, max inventory, stock limit, pojemność magazynu, "
+        "Lagerkapazität, capacité de stockage, stockage, capacidad de almacenamiento, almacenamiento",
+        "units",
+        roles=SENDERS,
+        schema=2,
+    )
+    holding_cost: Floats = declare(
+        0.0,
+        "For each unit that it carries into the next period",
+        "holding costs, holding, holding_co, storage cost, inventory cost, carrying cost, koszt magazynowania, "
+        "koszt składowania, Lagerkosten, Lagerhaltungskosten, coût de stockage, coste de almacenamiento, "
+        "costo de almacenamiento",
+        "money a unit",
+        roles=SENDERS,
+        schema=2,
+    )
+    opening_stock: Floats = declare(
+        0.0,
+        "What is there before the first period",
+        "opening_st, initial stock, starting stock, opening inventory, initial inventory, starting inventory, "
+        "zapas początkowy, stan początkowy, Anfangsbestand, stock initial, stock inicial, inventario inicial",
+        "units",
+        roles=SENDERS,
+        schema=2,
+    )
     opens_alone: Bools = declare(
         False,
         "Opens or closes apart from the facility's other products",
@@ -259,6 +287,14 @@ class Sites(ArrayTable):
     @cached_property
     def facilities(self) -> Facilities:
         return Facilities.of(self)
+
+    def with_figures(self, **figures: Floats) -> Self:
+        """The same sites, so what was worked out from their names and roles still holds."""
+        changed = replace(self, **cast(dict[str, Any], figures))
+        known = ("label", "is_supplier", "is_recipient", "is_depot", "is_located", "products", "place")
+        vars(changed).update({name: getattr(self, name) for name in known})
+        vars(changed)["facilities"] = replace(self.facilities, sites=changed)
+        return changed
 
     def rows_of(self, ids: Texts) -> Indices:
         """-1 where no site has that id."""

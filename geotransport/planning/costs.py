@@ -26,6 +26,10 @@ class Work:
     unmet: Floats
     is_open: Bools
     handling_co2_kg: Floats
+    made: Floats
+    """Without stock, it is what is moved."""
+    kept: Floats
+    """Carried into the next period."""
 
 
 class Cost(Part):
@@ -94,6 +98,8 @@ class AtSites(Cost):
 
     kind: str
     column: str
+    on: str = "moved"
+    """The field of `Work` that it is paid on."""
 
     def unit_cost(self, sites: Sites) -> Floats:
         values: Floats = getattr(sites, self.column)
@@ -108,7 +114,20 @@ class AtSites(Cost):
         )
 
     def paid(self, work: Work, problem: Problem) -> Floats:
-        return work.moved * self.unit_cost(problem.sites)
+        units: Floats = getattr(work, self.on)
+        return units * self.unit_cost(problem.sites)
+
+
+class Holding(Cost):
+    """On each unit that is carried into the next period. `Timeline` puts it on the arcs between them."""
+
+    kind = "holding"
+
+    def applies(self, problem: Problem) -> bool:
+        return bool(distinct_part(problem.sites.holding_cost).any())
+
+    def paid(self, work: Work, problem: Problem) -> Floats:
+        return work.kept * problem.sites.holding_cost
 
 
 class Fixed(Cost):
@@ -185,7 +204,8 @@ COSTS = (
     Freight(),
     WholeTrucks(),
     HANDLING,
-    AtSites("production", "production_cost"),
+    AtSites("production", "production_cost", on="made"),
+    Holding(),
     Fixed(),
     Shortage(),
     Carbon(),

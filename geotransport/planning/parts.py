@@ -4,6 +4,7 @@ import numpy as np
 
 from geotransport.errors import Fault, InputError
 from geotransport.model.arrays import Floats
+from geotransport.model.lanes import ROAD
 from geotransport.model.options import option
 from geotransport.model.problem import Problem
 from geotransport.solvers.design import Design, Links
@@ -63,3 +64,13 @@ def require_lengths(problem: Problem, lengths: Floats, unit: str, subject: str) 
     else:
         estimate = f"{option('pace', 'truck')} to have those of road lanes estimated from their km"
         require(problem, lengths, subject, "have no driving time", f"Give their hours, or {estimate}")
+
+
+def limited_lengths(problem: Problem, unit: str) -> Floats:
+    """As a limit on km or hours sees them. Nobody drives a train or a ship, so only their given hours count."""
+    lanes = problem.lanes
+    lengths: Floats = getattr(lanes, unit)
+    if unit == "hours" and lanes.has_modes:
+        lengths = np.where(lanes.mode == ROAD, lengths, np.nan_to_num(lengths))
+    require_lengths(problem, lengths, unit, f"A limit on {unit}")
+    return lengths

@@ -11,6 +11,7 @@ from geotransport.model.arrays import Bools, Floats
 from geotransport.model.emissions import FOOTPRINT, known_sum
 from geotransport.model.haulage import Haulage
 from geotransport.model.lanes import KM_SOURCES
+from geotransport.model.notices import Notice
 from geotransport.model.outcome import Costs, Flows, Outcome, Status, Totals
 from geotransport.model.problem import Problem
 from geotransport.model.rounding import tidy, tidy_sum
@@ -38,29 +39,64 @@ def price(
     is_open: Bools | None = None,
 ) -> Outcome:
     """`gap` is the most by which another plan could be cheaper, where that is known."""
-    sites = problem.sites
-    ledger = Ledger.of(transport, shipment)
-    flows = price_flows(problem, shipment)
+    work, unused = work_of(problem, transport, shipment, is_open)
+    warnings = (
+        *explain_shortages(problem, transport, work.unmet, work.is_open),
+        *explain_barred_inbound(problem, work.unmet, work.is_open),
+    )
+    plan = outcome_of(problem, work, unused, costs_of(problem, work), status, method, gap)
+    return replace(
+        plan,
+        find_prices=find_prices or plan.find_prices,
+        warnings=(*problem.warnings, *warnings, *doubts(problem, work.flows, shipment)),
+    )
+
+
+def doubts(problem: Problem, flows: Flows, shipment: Shipment) -> list[Notice]:
+    return [*cautions(problem, flows), *carbon_cautions(problem, Haulage.of(problem, shipment.lanes))]
+
+
+def work_of(
+    problem: Problem,
+    transport: Transport,
+    shipment: Shipment,
+    is_open: Bools | None,
+    stock: tuple[Floats, Floats] | None = None,
+) -> tuple[Work, Floats]:
+    """With the supply that is unused. `stock` is what each site makes and what it keeps, in one of several periods."""
+    sites, ledger = problem.sites, Ledger.of(transport, shipment)
     moved = tidy(np.where(ledger.left == 0, transport.quantity, ledger.moved))
-    left = tidy(np.maximum(ledger.left, 0), like=transport.quantity)
-    unmet = np.where(sites.is_recipient, left, 0.0)
+    made, kept = stock or (moved, np.zeros(len(sites)))
+    left = np.where(sites.is_supplier, transport.quantity - made, ledger.left) if stock else ledger.left
+    left = tidy(np.maximum(left, 0), like=transport.quantity)
     is_open = ~sites.candidate | sites.facilities.whole(moved > 0) if is_open is None else is_open
     unused = _within_shared_supply(
-        sites, np.where(sites.is_supplier & is_open & np.isfinite(left), left, 0.0), moved
+        sites, np.where(sites.is_supplier & is_open & np.isfinite(left), left, 0.0), made
     )
     handling_kg = (moved * sites.handling_co2_kg)[sites.handling_co2_kg > 0]
-    work = Work(flows, moved, unmet, is_open, handling_kg)
+    unmet = np.where(sites.is_recipient, left, 0.0)
+    return Work(price_flows(problem, shipment), moved, unmet, is_open, handling_kg, made, kept), unused
+
+
+def costs_of(problem: Problem, work: Work) -> Costs:
     paid = {cost.kind: tidy_sum(cost.paid(work, problem)) for cost in costs_in(problem)}
-    costs = Costs(**{cost.kind: paid.get(cost.kind, 0.0) for cost in COSTS})
+    return Costs(**{cost.kind: paid.get(cost.kind, 0.0) for cost in COSTS})
+
+
+def outcome_of(
+    problem: Problem, work: Work, unused: Floats, costs: Costs, status: Status, method: str, gap: float | None
+) -> Outcome:
+    """With no warnings and no prices."""
+    sites, flows, handling_kg = problem.sites, work.flows, work.handling_co2_kg
     totals = Totals(
         cost=tidy_sum(np.array(astuple(costs))),
-        units=tidy_sum(moved[sites.is_recipient]),
+        units=tidy_sum(work.moved[sites.is_recipient]),
         unit_km=known_sum(flows.units * flows.km),
         vehicle_km=known_sum(flows.vehicle_km),
         fuel_l=known_sum(flows.fuel_l),
         co2_kg=known_sum(np.append(flows.co2_kg, handling_kg)),
         co2_wtw_kg=known_sum(np.append(flows.co2_wtw_kg, handling_kg)),
-        unmet=tidy_sum(unmet),
+        unmet=tidy_sum(work.unmet),
         unused=tidy_sum(unused),
         costs=costs,
         longest_km=_longest(flows.km[sites.is_recipient[flows.destination]]),
@@ -75,18 +111,11 @@ def price(
         lower_bound=tidy_sum(np.array([totals.cost, -(gap or 0.0)])) if has_bound else None,
         flows=flows,
         totals=totals,
-        moved=moved,
-        unmet=unmet,
+        moved=work.moved,
+        unmet=work.unmet,
         unused=unused,
-        is_open=is_open,
-        find_prices=find_prices or partial(np.full, len(sites), np.nan),
-        warnings=(
-            *problem.warnings,
-            *explain_shortages(problem, transport, unmet, is_open),
-            *explain_barred_inbound(problem, unmet, is_open),
-            *cautions(problem, flows),
-            *carbon_cautions(problem, Haulage.of(problem, shipment.lanes)),
-        ),
+        is_open=work.is_open,
+        find_prices=partial(np.full, len(sites), np.nan),
     )
 
 
@@ -153,4 +182,6 @@ def share_of(problem: Problem, flows: Flows, target: Target) -> float | None:
 def under(outcome: Outcome, problem: Problem) -> Outcome:
     """The same plan of the same network, with other rules that do not change its price."""
     totals = replace(outcome.totals, service=service_of(problem, outcome.flows))
-    return replace(outcome, problem=problem, totals=totals)
+    if (timetable := outcome.timetable) is not None:
+        timetable = replace(timetable, plans=tuple(map(under, timetable.plans, problem.by_period)))
+    return replace(outcome, problem=problem, totals=totals, timetable=timetable)

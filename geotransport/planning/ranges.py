@@ -40,6 +40,11 @@ def require_ranges(problem: Problem, method: str) -> Design:
     if method != "exact":
         kind = "a classic method's starting plan" if method in CLASSIC_METHODS else "flows that were given"
         raise _refusal(f"Ranges are for the optimal plan, not for {kind}.", "Solve by the exact method.")
+    if problem.periods:
+        cause = (
+            "A range is for one lane's price, all else equal, and with periods a lane has that price in each."
+        )
+        raise _refusal(cause, f"Leave out {option('periods')}, or try other prices as scenarios.")
     if (count := len(problem.lanes)) > MOST_LANES:
         cause = (
             f"Ranges have a row for each lane, and take at most {MOST_LANES:,}; this network has {count:,}."

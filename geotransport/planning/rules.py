@@ -15,11 +15,13 @@ from geotransport.model.lanes import ROAD
 from geotransport.model.notices import Notice, amount, counted, listing
 from geotransport.model.options import Rules, option
 from geotransport.model.outcome import Outcome
+from geotransport.model.periods import in_period
 from geotransport.model.problem import Problem
 from geotransport.model.service import percent
 from geotransport.planning.costs import with_co2
-from geotransport.planning.parts import Part, require_lengths
+from geotransport.planning.parts import Part, limited_lengths
 from geotransport.planning.service import budget_for, is_within
+from geotransport.planning.stock import Bins
 from geotransport.solvers.design import Design, Limit
 from geotransport.solvers.ledger import Ledger, lane_slack
 from geotransport.solvers.transport import Shipment, Transport
@@ -35,6 +37,15 @@ class Audit:
     shipment: Shipment
     bare: Transport
     ledger: Ledger
+    is_store: Bools | None = None
+    """In one of several periods, the sites whose balance `StockBalance` holds."""
+
+    def with_stores(self, is_store: Bools, made: Floats) -> "Audit":
+        """A supply limits what is made, and stock may add to what is shipped."""
+        supply, is_maker = self.bare.quantity, is_store & self.bare.is_supplier
+        left = np.where(np.isclose(made, supply, rtol=_TOLERANCE, atol=0), 0, supply - made)
+        moved, left = np.where(is_maker, made, self.ledger.moved), np.where(is_maker, left, self.ledger.left)
+        return replace(self, ledger=replace(self.ledger, moved=moved, left=left), is_store=is_store)
 
     @property
     def problem(self) -> Problem:
@@ -57,6 +68,9 @@ class Audit:
 
 
 class Rule(Part):
+    spans_periods = False
+    """Whether it holds for all periods together, and not for each."""
+
     def check(self, audit: Audit) -> Iterator[Notice]:
         """One notice for each way in which the plan breaks it."""
         yield from ()
@@ -118,8 +132,41 @@ class DepotBalance(Rule):
             parts = (carried == product for product in set(carried))
             each = (replace(shipment, lanes=shipment.lanes[one], units=shipment.units[one]) for one in parts)
             retained = sum((np.abs(Ledger.of(audit.bare, one).retained) for one in each), 0 * retained)
+        retained = retained if audit.is_store is None else retained * ~audit.is_store
         what = "What goes in and what comes out differ at"
         yield from audit.at_sites("depot-balance", what, retained > 0, retained)
+
+
+class StockBalance(Rule):
+    """For each product at each store: what was there + what is made or arrives = what leaves + what is kept."""
+
+    name, spans_periods = "periods", True
+
+    def applies(self, problem: Problem) -> bool:
+        return bool(problem.periods)
+
+    def fits_tableau(self, problem: Problem) -> bool:
+        return False
+
+    def check(self, audit: Audit) -> Iterator[Notice]:
+        timetable, problem, bins = audit.outcome.timetable, audit.problem, Bins(audit.problem)
+        assert timetable is not None
+        sites, storage = problem.sites, problem.in_time("storage")
+        slack = 1e-9 * audit.bare.total_demand
+        is_made_up = (timetable.drawn > sites.opening_stock + slack) | (timetable.drawn < 0)
+        yield from audit.at_sites("over-opening-stock", "It uses more than the opening stock of", is_made_up)
+        held = timetable.drawn[bins.site]
+        for period, (label, plan) in enumerate(zip(timetable.labels, timetable.plans, strict=True)):
+            stocks = timetable.stocks.take(timetable.stocks.period == period)
+            arrived, left = bins.passing(plan.flows, plan.flows.units)
+            kept, made = bins.totals(stocks.site, stocks.product, stocks.units), timetable.made[period]
+            (off,) = bins.at_sites(np.abs(held + made[bins.site] + arrived - left - kept)[None])
+            over, held = timetable.kept[period] - storage[period], kept
+            for code, what, by in (
+                ("depot-balance", "What goes in, what comes out and the stock do not add up at", off),
+                ("over-storage", "It keeps more than the storage of", over),
+            ):
+                yield from (in_period(label, each) for each in audit.at_sites(code, what, by > slack, by))
 
 
 class Products(Rule):
@@ -189,7 +236,7 @@ class SharedLaneLimits(Rule):
 
 
 class Candidates(Rule):
-    name, is_flow = "candidate sites", False
+    name, is_flow, spans_periods = "candidate sites", False, True
 
     def applies(self, problem: Problem) -> bool:
         return bool(problem.sites.candidate.any())
@@ -262,11 +309,7 @@ class LongestLane(Setting):
         vars(self).update(field=f"max_{self.unit}", stated=f"no lane longer than {{}} {self.unit}")
 
     def add_to_flow(self, transport: Transport, problem: Problem) -> Transport:
-        lengths = getattr(problem.lanes, self.unit)
-        if self.unit == "hours" and problem.lanes.has_modes:
-            # Nobody drives a train or a ship, so they are held only to hours that were given.
-            lengths = np.where(problem.lanes.mode == ROAD, lengths, np.nan_to_num(lengths))
-        require_lengths(problem, lengths, self.unit, f"A limit on {self.unit}")
+        lengths = limited_lengths(problem, self.unit)
         return replace(transport, max_units=np.where(lengths > self.value(problem), 0.0, transport.max_units))
 
     def check(self, audit: Audit) -> Iterator[Notice]:
@@ -292,7 +335,9 @@ class ServiceTargets(Setting):
 
     def statement(self, problem: Problem) -> str:
         binding = problem.binding_targets
-        return ", ".join(f"{100 * each.share:.10g} % of demand {each.within}" for each in binding)
+        return ", ".join(
+            f"{100 * each.share:.10g} % of demand {each.within}" for each in binding
+        ) + " in each period" * bool(problem.periods)
 
     def add_to_flow(self, transport: Transport, problem: Problem) -> Transport:
         """A target of 100 % leaves no use for a longer last leg."""
@@ -332,7 +377,7 @@ class Co2Cap(Setting):
     """The amount delivered stays what it would be without it, so it conflicts with no other rule."""
 
     field, stated, can_conflict = "co2_cap_kg", "at most {} kg of CO₂", False
-    name, is_flow = "a CO₂ cap", False
+    name, is_flow, spans_periods = "a CO₂ cap", False, True
 
     def add_to_design(self, design: Design, problem: Problem) -> Design:
         return replace(with_co2(design, problem), co2_cap_kg=self.value(problem))
@@ -346,6 +391,7 @@ class Co2Cap(Setting):
 class MaxChanges(Setting):
     field, stated = "max_changes", "new lanes at most {}"
     name, is_flow, needs_links = "the limit on changes", False, True
+    spans_periods = True
 
     def add_to_design(self, design: Design, problem: Problem) -> Design:
         is_new = np.zeros(len(design.links), dtype=bool)
@@ -375,7 +421,7 @@ class MaxChanges(Setting):
 
 class Choose(Setting):
     field, stated = "choose", "candidates to open {}"
-    name, is_flow = "a number to choose", False
+    name, is_flow, spans_periods = "a number to choose", False, True
 
     def add_to_design(self, design: Design, problem: Problem) -> Design:
         number, offered = int(self.value(problem)), len(design.decided)
@@ -422,6 +468,7 @@ RULES = (
     SiteLimits(),
     SharedSupply(),
     DepotBalance(),
+    StockBalance(),
     Products(),
     Stated("meet_demand", "all demand is met"),
     SingleSource(),

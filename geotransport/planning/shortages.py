@@ -1,6 +1,6 @@
 """Who goes short, and why."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,7 +17,11 @@ _MOST_NAMED = 8
 
 
 def explain_shortages(
-    problem: Problem, transport: Transport, unmet: Floats, is_open: Bools
+    problem: Problem,
+    transport: Transport,
+    unmet: Floats,
+    is_open: Bools,
+    why_starved: Callable[[Bools], str] | None = None,
 ) -> Iterator[Notice]:
     """One warning for each cause, naming the recipients that it hits."""
     short = unmet > 0
@@ -54,10 +58,12 @@ def explain_shortages(
     if (starved := short & reached & transport.comes_first).any():
         supply = transport.quantity[transport.is_supplier & is_open].sum()
         demand = transport.quantity[transport.comes_first & reached].sum()
-        if np.isclose(demand - supply, unmet[starved].sum(), rtol=1e-6, atol=0):
+        if why_starved:
+            cause = why_starved(starved)
+        elif np.isclose(demand - supply, unmet[starved].sum(), rtol=1e-6, atol=0):
             cause = f"Supply is {counted(supply, 'unit')} and demand is {amount(transport.total_demand)}"
         else:
-            cause = _other_cause(problem, starved)
+            cause = other_cause(problem, starved)
         yield Notice("unmet-demand", f"Demand goes unmet at {who(starved)}. {cause}.", tuple(ids[starved]))
 
 
@@ -79,7 +85,7 @@ def explain_barred_inbound(problem: Problem, unmet: Floats, is_open: Bools) -> I
             yield Notice("inbound-barred", message, tuple(sites.id[is_hit]))
 
 
-def _other_cause(problem: Problem, starved: Bools) -> str:
+def other_cause(problem: Problem, starved: Bools) -> str:
     sites, rules = problem.sites, problem.settings.rules
     largest = sites.quantity[~sites.is_recipient].max()
     if rules.single_source and (too_large := starved & (sites.quantity > largest)).any():

@@ -7,6 +7,7 @@ and meet the bound, that is the proof. Otherwise supply or a rule is in the way,
 from bisect import bisect_left
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -18,9 +19,10 @@ from geotransport.model.pairs import PairGrid
 from geotransport.model.problem import MAX_LANES, Problem
 from geotransport.model.service import Target
 from geotransport.planning.compiling import compile_design
-from geotransport.planning.parts import require_lengths
+from geotransport.planning.parts import limited_lengths
 from geotransport.planning.rules import Choose
 from geotransport.planning.service import demand_in, is_within, lengths_of
+from geotransport.planning.stock import Bins
 from geotransport.solvers.covering import Cover, Picked, fewest_covering, least_farthest, most_covered
 from geotransport.solvers.design import Choice, Design
 from geotransport.solvers.highs import INTEGER_GAP
@@ -73,8 +75,7 @@ class Reaches:
         is_usable = column(distinct_part(lanes.max_units) > 0, len(lanes), bool)
         for unit, limit in (("km", rules.max_km), ("hours", rules.max_hours)):
             if limit is not None:
-                require_lengths(self.problem, getattr(lanes, unit), unit, f"A limit on {unit}")
-                is_usable = is_usable & (getattr(lanes, unit) <= limit)
+                is_usable = is_usable & (limited_lengths(self.problem, unit) <= limit)
         return is_usable
 
     def open_sites(self, is_chosen: Bools) -> Bools:
@@ -147,10 +148,11 @@ def most_within(problem: Problem, clock: Clock, reaches: Reaches | None = None) 
 
     def attempt(problem: Problem, clock: Clock) -> tuple[Design, Found | None, Floats]:
         is_near, sites = is_within(problem, target), problem.sites
-        design = _priced(compile_design(problem), sites.is_recipient[problem.lanes.destination] & ~is_near, 1)
+        is_far = _on_arcs(problem, sites.is_recipient[problem.lanes.destination] & ~is_near)
+        design = _priced(compile_design(problem), is_far, 1)
         if (found := search(design, clock)) is None:
             return design, None, np.zeros(len(sites))
-        lanes, units = found.choice.shipment.lanes, found.choice.shipment.units
+        lanes, units = _on_lanes(problem, found.choice)
         ends = problem.lanes.pairs.take(lanes).destination
         return design, found, np.bincount(ends, units * is_near[lanes], len(sites)).astype(float)
 
@@ -167,13 +169,17 @@ def most_within(problem: Problem, clock: Clock, reaches: Reaches | None = None) 
     slack = max(design.cost(found.choice) - found.bound, 0) if found.delivers_most else np.inf
     slack *= slack > max(found.allowed_gap * demand_in(problem), 0.999 * design.has_whole_quantities)
     bound = max(min(near.sum() + slack, picked.bound), near.sum())
-    return Sited(found.choice.is_open, float(near.sum()), float(bound), found.is_checked, near)
+    return Sited(found.choice.is_open[: len(near)], float(near.sum()), float(bound), found.is_checked, near)
 
 
 def fewest_sites(problem: Problem, clock: Clock, reaches: Reaches | None = None) -> Sited | None:
     reaches, targets = reaches or Reaches(problem), problem.binding_targets
-    covers, already = zip(*map(reaches.cover, targets), strict=True)
-    needs = [each.share * demand_in(problem) - units for each, units in zip(targets, already, strict=True)]
+    each_period = [*map(Reaches, problem.by_period)] if problem.periods else [reaches]
+    covers, needs = [], []
+    for own, target in product(each_period, targets):
+        cover, already = own.cover(target)
+        covers.append(cover)
+        needs.append(target.share * demand_in(own.problem) - already)
     with clock.share(0.6) as part:
         if (picked := fewest_covering(covers, needs, part)) is None:
             return None
@@ -182,12 +188,16 @@ def fewest_sites(problem: Problem, clock: Clock, reaches: Reaches | None = None)
     if (found := _any_plan(design, clock)) and reaches.delivers_all(design, found):
         return Sited(is_open, picked.value, picked.bound, picked.is_checked)
     design = _priced(compile_design(problem), 0, 0)
-    design = replace(design, fixed_cost=np.isin(np.arange(len(is_open)), design.decided).astype(float))
+    design = replace(
+        design, fixed_cost=np.isin(np.arange(len(design.fixed_cost)), design.decided).astype(float)
+    )
     if (found := search(design, clock)) is None:
         return None
     count, least = design.cost(found.choice), np.ceil(found.bound - 1e-6) if found.delivers_most else 0
     is_checked = found.is_checked if least >= picked.bound else picked.is_checked
-    return Sited(found.choice.is_open, count, min(max(least, picked.bound), count), is_checked)
+    return Sited(
+        found.choice.is_open[: len(is_open)], count, min(max(least, picked.bound), count), is_checked
+    )
 
 
 def shortest_longest(problem: Problem, clock: Clock, reaches: Reaches | None = None) -> Sited | None:
@@ -213,7 +223,8 @@ def shortest_longest(problem: Problem, clock: Clock, reaches: Reaches | None = N
     plans: list[Found] = [most]
 
     def longest(choice: Choice) -> float:
-        return float(km[choice.shipment.lanes].max(initial=0, where=is_last[choice.shipment.lanes]))
+        lanes = _on_lanes(problem, choice)[0]
+        return float(km[lanes].max(initial=0, where=is_last[lanes]))
 
     least_km = picked.bound if picked and Reaches(problem).delivers_all(design, most) else 0.0
     lengths = np.unique(km[is_last & (km >= least_km) & (km < longest(most.choice))])
@@ -234,7 +245,12 @@ def shortest_longest(problem: Problem, clock: Clock, reaches: Reaches | None = N
 
     bisect_left(lengths.tolist(), True, key=will_do)
     value = longest(plans[-1].choice)
-    return Sited(plans[-1].choice.is_open, value, least_km if any(doubts) else value, all(is_checked))
+    return Sited(
+        plans[-1].choice.is_open[: len(problem.sites)],
+        value,
+        least_km if any(doubts) else value,
+        all(is_checked),
+    )
 
 
 def no_farther(problem: Problem, limit_km: float) -> Problem:
@@ -242,6 +258,17 @@ def no_farther(problem: Problem, limit_km: float) -> Problem:
     lanes = problem.lanes
     is_barred = problem.sites.is_recipient[lanes.destination] & (lanes.km > limit_km)
     return replace(problem, lanes=replace(lanes, max_units=np.where(is_barred, 0.0, lanes.max_units)))
+
+
+def _on_arcs(problem: Problem, is_so: Bools) -> Bools:
+    return Bins(problem).timeline.on_arcs([is_so] * len(problem.periods)) if problem.periods else is_so
+
+
+def _on_lanes(problem: Problem, choice: Choice) -> tuple[Ints, Floats]:
+    """The lanes in use and their units. With periods, a lane stands once for each."""
+    arcs, count = choice.shipment.lanes, max(len(problem.lanes), 1)
+    is_lane = arcs < count * len(problem.by_period)
+    return arcs[is_lane] % count, choice.shipment.units[is_lane]
 
 
 def _any_plan(design: Design, clock: Clock) -> Found | None:

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from geotransport.model.arrays import Floats
 from geotransport.model.clock import Clock, NoPlanInTime
 from geotransport.model.edits import with_open
 from geotransport.model.notices import Notice
-from geotransport.model.outcome import Outcome
+from geotransport.model.outcome import Outcome, Status
 from geotransport.model.problem import Problem
 from geotransport.model.progress import announce
 from geotransport.model.rounding import tidy
@@ -28,11 +28,15 @@ from geotransport.planning.compiling import (
     violations,
 )
 from geotransport.planning.conflicts import raise_conflict, require_demand_met
+from geotransport.planning.given import schedule_for, shipment_for
+from geotransport.planning.periods import price_schedule
 from geotransport.planning.pricing import price, under
 from geotransport.planning.service import demand_in
+from geotransport.planning.stock import Bins
 from geotransport.solvers.certificate import certify
 from geotransport.solvers.design import Choice, Design, are_whole
 from geotransport.solvers.exact import solve_exactly
+from geotransport.solvers.lean import with_least_stock
 from geotransport.solvers.transport import Shipment, Solution, Transport
 
 if TYPE_CHECKING:
@@ -79,14 +83,17 @@ def best_outcome(problem: Problem, clock: Clock, start: Outcome | None = None) -
             if picked.bound < units * (1 - 1e-9) or picked.value < picked.bound <= units:
                 return None
             # Of all choices of sites, few may meet the target, and the search needs one to start from.
-            if choose and not (start and _as_choice(start, problem)):
+            if choose and not (start and _as_choice(start, problem, design)):
                 with clock.share(1 / 4) as part, suppress(NoPlanInTime):
                     start = best_outcome(with_open(problem, reaches.open_sites(picked.is_chosen)), part)
 
     # Late, because HiGHS and SciPy take longer to import than a small flow takes to solve.
     from geotransport.solvers.search import search
 
-    hint, all_or_nothing = _as_choice(start, problem) if start else None, problem.settings.rules.meet_demand
+    hint, all_or_nothing = (
+        _as_choice(start, problem, design) if start else None,
+        problem.settings.rules.meet_demand,
+    )
     found = search(design, clock, all_or_nothing=all_or_nothing, hint=hint, tell=_Progress(problem))
     return verified_design(problem, design, found, clock) if found else None
 
@@ -94,8 +101,9 @@ def best_outcome(problem: Problem, clock: Clock, start: Outcome | None = None) -
 def _if_within_budgets(outcome: Outcome, problem: Problem) -> Outcome | None:
     """The cheapest plain flow, if it keeps to the cap and the targets. At a target's edge its prices do not hold."""
     outcome, cap_kg = under(outcome, problem), problem.settings.rules.co2_cap_kg
-    margins = [(each.share or 0) - each.target for each in outcome.totals.service if each.target]
-    is_at_edge = any(each.share == each.target for each in outcome.totals.service if 0 < each.target < 1)
+    served = [each for plan in outcome.by_period for each in plan.totals.service]
+    margins = [(each.share or 0) - each.target for each in served if each.target]
+    is_at_edge = any(each.share == each.target for each in served if 0 < each.target < 1)
     if (cap_kg is not None and (outcome.totals.co2_kg or 0) >= cap_kg) or min(margins, default=0) < 0:
         return None
     unknown = partial(np.full, len(problem.sites), np.nan)
@@ -118,28 +126,53 @@ class _Progress:
             announce(f"Best so far {figure:,.0f} {settings.tariff.currency}{gap}.", is_search=True)
 
 
-def _as_choice(start: Outcome, problem: Problem) -> Choice | None:
+def _as_choice(start: Outcome, problem: Problem, design: Design) -> Choice | None:
     """The start's plan in this network, if it obeys the rules here."""
-    flows, old, sites = start.flows, start.problem.sites, problem.sites
+    flows, old, sites = start.as_given, start.problem.sites, problem.sites
     row = np.arange(len(sites), dtype=np.int32) if old.id is sites.id else sites.rows_of(old.id)
-    origin, destination = row[flows.origin], row[flows.destination]
-    if min(origin.min(initial=0), destination.min(initial=0)) < 0:
+    flows = replace(flows, origin=row[flows.origin], destination=row[flows.destination])
+    if min(flows.origin.min(initial=0), flows.destination.min(initial=0)) < 0:
         return None
-    lanes = problem.lanes.find(replace(flows.as_given, origin=origin, destination=destination))
-    if (lanes < 0).any():
+    if start.problem.periods != problem.periods or (problem.lanes.find(flows) < 0).any():
         return None
-    order, is_open = np.argsort(lanes), ~sites.candidate
+    is_open, noise = ~sites.candidate, 0.0 if are_whole(flows.units, flows.by_period.ravel()) else 1e-11
     is_open[row[(row >= 0) & start.is_open]] = True
-    shipment = Shipment(lanes[order], flows.units[order], 0.0 if are_whole(flows.units) else 1e-11)
-    priced = price(
-        problem, bare_transport(problem), shipment, status="feasible", method="", gap=None, is_open=is_open
-    )
-    is_whole_enough = are_whole(flows.units) or not are_whole(sites.quantity)
-    return Choice(shipment, is_open) if is_whole_enough and not violations(priced, shipment) else None
+    if noise and are_whole(problem.in_time("quantity").ravel()):
+        return None
+    shipment = shipment_for(problem, flows)
+    if problem.periods:
+        timeline = Bins(problem).timeline
+        shipment = timeline.shipment(schedule_for(problem, flows))
+        is_open = is_open[timeline.site_of] | ~design.is_candidate
+    shipment = replace(shipment, noise=noise)
+    priced = _price(problem, bare_transport(problem), shipment, "feasible", None, is_open=is_open)
+    return None if violations(priced, shipment) else Choice(shipment, is_open)
+
+
+def _price(
+    problem: Problem,
+    transport: Transport,
+    shipment: Shipment,
+    status: Status,
+    gap: float | None,
+    **known: Any,
+) -> Outcome:
+    """With periods, the shipment is on the arcs of the timeline."""
+    if problem.periods:
+        schedule = Bins(problem).timeline.schedule(shipment)
+        return price_schedule(problem, schedule, status=status, method="exact", gap=gap, **known)
+    return price(problem, transport, shipment, status=status, method="exact", gap=gap, **known)
 
 
 def _as_flow(problem: Problem, transport: Transport, start: Outcome | None) -> Outcome | None:
-    solution = solve_exactly(transport, None if start is None else _potentials_in(start, problem.sites))
+    solution = solve_exactly(
+        transport, _potentials_in(start, problem.sites) if start and not problem.periods else None
+    )
+    if solution and problem.periods:
+        plan = Choice(solution.shipment, np.ones(transport.site_count, dtype=bool))
+        solution = replace(
+            solution, shipment=with_least_stock(Design.of(transport), Bins(problem).timeline, plan)
+        )
     return verified_flow(problem, transport, solution) if solution else None
 
 
@@ -156,33 +189,26 @@ def verified_flow(problem: Problem, transport: Transport, solution: Solution) ->
     verdict = certify(transport, solution)
     if not verdict.is_feasible:
         raise GeotransportError(_FAILED_CHECK)
-    outcome = price(
+    outcome = _price(
         problem,
         transport,
         solution.shipment,
-        status="optimal" if verdict.is_optimal else "feasible",
-        method="exact",
-        gap=verdict.gap,
+        "optimal" if verdict.is_optimal else "feasible",
+        verdict.gap,
         find_prices=partial(_prices, transport, solution) if verdict.is_optimal else None,
     )
     require_rules_kept(outcome, solution.shipment)
     if verdict.is_optimal:
-        return replace(outcome, potentials=solution.duals.leaving.astype(float))
+        return replace(outcome, potentials=None if problem.periods else solution.duals.leaving.astype(float))
     return replace(outcome, warnings=(*outcome.warnings, _TOO_MANY_DIGITS))
 
 
 def verified_design(problem: Problem, design: Design, found: Found, clock: Clock) -> Outcome:
     """The plan is priced and checked from the network's own data."""
     sites, choice = problem.sites, found.choice
-    outcome = price(
-        problem,
-        design.transport,
-        choice.shipment,
-        status="feasible",
-        method="exact",
-        gap=None,
-        is_open=choice.is_open,
-    )
+    if problem.periods:
+        choice = replace(choice, shipment=with_least_stock(design, Bins(problem).timeline, choice))
+    outcome = _price(problem, design.transport, choice.shipment, "feasible", None, is_open=choice.is_open)
     require_rules_kept(outcome, choice.shipment)
     return with_bound(
         replace(outcome, is_bound_checked=found.is_checked),

@@ -90,11 +90,24 @@ def depot_remarks(study: DepotFindings) -> list[str]:
         remarks.append(
             f"It breaks even at a fixed cost of {wording.money(study.break_even, currency)} for the period planned."
         )
+    remarks += _size_remarks(study)
     if before is not None:
         remarks += [*_local_remark(study), *_mover_remarks(before, after)]
     if study.ranking is not None and not (study.ranking.trials or study.ranking.is_proven):
         remarks.append("There was no time to rank the candidates one by one.")
     return [*remarks, *_kind_remarks(study), *_cluster_remark(study)]
+
+
+def _size_remarks(study: DepotFindings) -> list[str]:
+    label, is_new = study.after.problem.sites.label_of, set(study.opened)
+    sizes = sorted(
+        (size for size in study.sizes if size.peak_throughput), key=lambda size: size.id not in is_new
+    )
+    return [
+        f"{label[size.id]} must handle {counted(size.peak_throughput, 'unit')} at its peak, in {size.peak_period}, "
+        + (f"and hold up to {amount(size.peak_stock)}." if size.peak_stock else "and holds no stock.")
+        for size in sizes[:_MOST_MOVERS]
+    ]
 
 
 def _doubt_remark(study: DepotFindings) -> list[str]:

@@ -12,7 +12,6 @@ from geotransport.model.problem import Problem
 from geotransport.model.progress import announce
 from geotransport.planning.compiling import compile_design
 from geotransport.planning.conflicts import raise_conflict, require_demand_met
-from geotransport.planning.costs import with_co2
 from geotransport.planning.solving import verified_design
 from geotransport.solvers.design import Choice, Design
 from geotransport.solvers.search import Found, search
@@ -43,7 +42,7 @@ class _Point:
 
 
 def find_front(problem: Problem, clock: Clock, *, most_points: int) -> SolvedFront:
-    design = with_co2(compile_design(problem), problem)
+    design = compile_design(problem, counts_co2=True)
     assert design.co2 is not None
     has_steps = design.co2.per_truck is not None or design.co2.per_use is not None
     is_linear = not (has_steps or design.has_lane_decisions or design.is_candidate.any())

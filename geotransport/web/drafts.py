@@ -85,8 +85,8 @@ def planned_draft(study: Study, services: Geography) -> Draft:
 
 def study_of(problem: Problem) -> Study:
     """A file's own router and geocoder are left behind."""
-    if problem.draft.carriage.is_used:
-        cause = "The planner takes no rate card or shipment history."
+    if problem.draft.carriage.is_used or problem.periods:
+        cause = "The planner takes no rate card, shipment history or periods."
         raise InputError(
             Fault("option-unused", cause, "Plan with `geotransport solve` or `geotransport depots`.")
         )

@@ -9,6 +9,7 @@ import networkx as nx
 
 from geotransport.errors import Fault, InfeasibleError, InputError
 from geotransport.io.graph.exporting import whole_weight
+from geotransport.io.graph.unrolling import unrolled
 from geotransport.model.problem import Problem
 from geotransport.model.rounding import tidy
 from geotransport.planning.compiling import compile_design
@@ -26,6 +27,8 @@ def balance(graph: "nx.DiGraph[str]", problem: Problem) -> None:
             "integer rules, CO₂ cap or price, or limits that products share."
         )
         raise InputError(Fault("not-a-flow", cause, "Leave out `balanced`."))
+    if problem.periods:
+        problem = unrolled(problem, None)[0]
     _take_over(graph, problem, design.transport)
     scale, nodes = graph.graph["weight_scale"], graph.nodes
     suppliers, recipients, depots = (
@@ -110,7 +113,7 @@ def _split(graph: "nx.DiGraph[str]", depot: str) -> None:
     exit_node = _free_name(graph, f"{depot} (exit)")
     graph.add_node(exit_node, role="exit", depot=depot, bipartite=0, demand=0)
     outbound = list(graph.out_edges(depot, data=True))
-    graph.remove_edges_from(outbound)
+    graph.remove_edges_from(edge[:2] for edge in outbound)
     graph.add_edges_from((exit_node, destination, edge) for _, destination, edge in outbound)
     limit = graph.nodes[depot].get("throughput")
     graph.add_edge(depot, exit_node, weight=0, **({} if limit is None else {"capacity": _exact(limit)}))

@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from geotransport.io.graph.unrolling import unrolled
 from geotransport.io.tables import given_table
 from geotransport.model.arrays import Floats
 from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, LANE_COLUMNS
@@ -16,6 +17,9 @@ from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
 from geotransport.model.rounding import tidy
 from geotransport.model.sites import SITE_COLUMNS, SITE_FIGURES
+from geotransport.planning.compiling import parts_in
+from geotransport.planning.costs import Carbon
+from geotransport.planning.rules import Co2Cap, Products, SingleSource
 
 Attributes = Mapping[str, Any]
 SIDES = {"supplier": 0, "recipient": 1, "depot": 2}
@@ -31,6 +35,30 @@ _WEIGHT_DIGITS = 13
 
 def network_graph(problem: Problem, outcome: Outcome | None = None) -> "nx.DiGraph[str]":
     """Attributes are plain numbers and text, and unknown ones are left out, so any format can store it."""
+    if problem.periods:
+        return _in_time(problem, outcome)
+    lanes, flow = problem.lanes, None
+    if outcome is not None:
+        flow = np.bincount(lanes.find(outcome.flows), outcome.flows.units, len(lanes)).astype(float)
+    return _graph(problem, outcome, flow)
+
+
+def _in_time(problem: Problem, outcome: Outcome | None) -> "nx.DiGraph[str]":
+    whole, names, flow = unrolled(problem, outcome)
+    graph = _graph(whole, outcome, flow)
+    for key, values in names.items():
+        nx.set_node_attributes(graph, dict(zip(whole.sites.id, values, strict=True)), key)
+    graph.graph["periods"] = json.dumps(problem.periods)
+    # Read back, it would be solved as one period, and these would then mean something else.
+    graph.graph["_is_whole"] = not any(
+        not part.is_flow and not isinstance(part, Products | Carbon | Co2Cap | SingleSource)
+        for period in problem.by_period
+        for part in parts_in(period)
+    )
+    return graph
+
+
+def _graph(problem: Problem, outcome: Outcome | None, flow: Floats | None) -> "nx.DiGraph[str]":
     unit_cost, sites, lanes = tidy(problem.unit_cost), problem.sites, problem.lanes
     at_sites = (getattr(sites, name) for name, each in SITE_FIGURES.items() if each.unit == "money a unit")
     scale = _weight_scale(np.concatenate([unit_cost, *at_sites]))
@@ -45,10 +73,8 @@ def network_graph(problem: Problem, outcome: Outcome | None = None) -> "nx.DiGra
             table if len(table) > 3 else [*zip(*table.values(), strict=True)]
         )
     graph.add_nodes_from(_nodes(problem))
-    flow = None
     if outcome is not None:
         graph.graph.update(status=outcome.status, cost=outcome.totals.cost)
-        flow = np.bincount(lanes.find(outcome.flows), outcome.flows.units, len(lanes)).astype(float)
     edges = _edges(problem, unit_cost, scale, flow)
     if graph.is_multigraph():
         keys = np.where(lanes.product == "", lanes.mode, lanes.mode + ", " + lanes.product)

@@ -27,6 +27,11 @@ def draft_from_graph(graph: "nx.DiGraph[Any]") -> Draft:
     if not isinstance(graph, nx.DiGraph):
         remedy = "Give a networkx.DiGraph, with one arc a lane."
         raise InputError(Fault("bad-value", f"The graph is a {type(graph).__name__}.", remedy))
+    if not graph.graph.get("_is_whole", True):
+        cause = (
+            "This graph is expanded over time, and lacks the rules that join its nodes, such as candidates."
+        )
+        raise InputError(Fault("not-a-flow", cause, "Solve the network itself, or its saved plan.json."))
     if graph.graph.get("balanced"):
         graph = _unbalanced(graph)
     faults: list[Fault] = []

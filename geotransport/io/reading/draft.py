@@ -15,6 +15,8 @@ from geotransport.io.reading.lanes.grids import read_flow_grid, read_lane_grid
 from geotransport.io.reading.lanes.merging import ListedLanes, merge_lanes
 from geotransport.io.reading.lanes.pairing import NamedPairs, share_among_twins
 from geotransport.io.reading.lanes.rows import read_flow_rows, read_lane_rows
+from geotransport.io.reading.periods.column import places_among
+from geotransport.io.reading.periods.flows import flows_in_time
 from geotransport.io.reading.report import Report, refusal
 from geotransport.io.reading.sites.gathering import read_sites
 from geotransport.io.reading.sites.index import SiteIndex
@@ -27,6 +29,7 @@ from geotransport.model.hops import ONLY_HOPS
 from geotransport.model.lanes import GivenFlows, Lanes
 from geotransport.model.notices import Notice
 from geotransport.model.options import option
+from geotransport.model.periods import Period
 from geotransport.model.problem import Draft
 from geotransport.model.settings import Settings
 from geotransport.model.sites import Sites
@@ -52,7 +55,7 @@ def read_draft(
     card, shipped = read_cards(inputs), None
     if has_history:
         inputs.check_hints()
-        shipped = read_shipped(inputs, found.site_index.sites, card, settings())
+        shipped = read_shipped(inputs, found.site_index.sites, card, settings(), found.calendar)
         found = replace(found, site_index=SiteIndex(shipped.network.sites), tableau=None)
     else:
         _check_no_history_options(hints, report)
@@ -82,10 +85,18 @@ def read_draft(
         currencies=tuple(sorted(report.currencies)),
         profits=report.profits,
         carriage=Carriage(card),
+        calendar=found.calendar,
         hops=tuple(each.hops for each in listed if each.hops),
     )
     draft = inputs.saved.restore(draft)
-    return _with_history(draft, shipped) if shipped else draft
+    draft = _with_history(draft, shipped) if shipped else draft
+    if hints.periods and draft.calendar is None:
+        cause = f"{option('periods')} needs periods, and {inputs.label} has none."
+        remedy = (
+            f"Give a column period, or a column for each, as Jan and Feb. {naming('period')} names another."
+        )
+        raise refusal("missing-column", cause, remedy)
+    return draft
 
 
 def read_priced(sources: Sequence[Source], hints: Hints, settings: Settings) -> tuple[Bill, RateCard, Report]:
@@ -128,6 +139,7 @@ def _with_history(draft: Draft, shipped: Shipped) -> Draft:
         current=shipped.network.current,
         carriage=shipped.carriage,
         bill=shipped.bill,
+        calendar=shipped.network.calendar,
         unit="",
     )
 
@@ -165,6 +177,7 @@ def read_flows(
     *,
     warnings: list[Notice] | None = None,
     unit: str = "",
+    periods: Sequence[Period] = (),
 ) -> GivenFlows:
     """A plan's flows. Repeats are summed and zeros left out.
 
@@ -173,6 +186,7 @@ def read_flows(
     inputs, site_index = Inputs.open([source], replace(hints, dated="lanes")), SiteIndex(sites)
     plans = [table for table in inputs.tables("lanes") if "units" in table]
     plans += inputs.saved.flow_tables(hints, inputs.report)
+    places = [places_among(table, periods) if periods else None for table in plans]
     for table in plans:
         account_for_columns(table, is_plan=True)
         check_units(table, unit)
@@ -191,13 +205,23 @@ def read_flows(
             f"Give the columns from, to and units, or a grid of units. {naming('units')} names a column "
             "that has another header.",
         )
-    pairs = NamedPairs.concatenate([pairs for pairs, _ in parts])
-    units = np.concatenate([units for _, units in parts])
-    pairs, units = share_among_twins(pairs, units, site_index, inputs.report)
+    # From here on, a flow's entry is its period.
+    places += [None] * (len(parts) - len(places))
+    pairs = NamedPairs.concatenate(
+        [
+            replace(own, entry=np.full(len(own), -1) if place is None else place[own.entry])
+            for (own, _), place in zip(parts, places, strict=True)
+        ]
+    )
+    pairs, units = share_among_twins(
+        pairs, np.concatenate([units for _, units in parts]), site_index, inputs.report
+    )
+    pairs, units, by_period = pairs.take(units > 0), units[units > 0], None
+    if periods:
+        units, by_period = flows_in_time(units, pairs.entry, sites, pairs.destination, len(periods), inputs)
     if warnings is not None:
         warnings += inputs.report.warnings
-    pairs, units = pairs.take(units > 0), units[units > 0]
-    return GivenFlows.create(pairs.origin, pairs.destination, units, pairs.mode, pairs.product)
+    return GivenFlows.create(pairs.origin, pairs.destination, units, pairs.mode, pairs.product, by_period)
 
 
 def _check_both_sides(sites: Sites, inputs: Inputs) -> None:

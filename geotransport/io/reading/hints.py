@@ -26,6 +26,9 @@ class Hints:
     date_order: str | None = None
     headroom: float = 0.0
     max_left_out: float = 0.25
+    periods: bool = False
+    period_length: str | None = None
+    first_period: str | None = None
     recipients_only: bool = False
     """The network may lack suppliers, since they are yet to be sited."""
     dated: Literal["history", "optional", "lanes"] = "history"
@@ -34,10 +37,18 @@ class Hints:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ",", "."):
             raise unfit(self.decimal, "decimal", 'Give "," or ".".')
-        if self.date_order is not None:
-            check_choice(option("date_order"), self.date_order, OPTIONS["date_order"].choices)
-        for name in ("headroom", "max_left_out"):
+        for name in ("date_order", "period_length"):
+            if getattr(self, name) is not None:
+                check_choice(option(name), getattr(self, name), OPTIONS[name].choices)
+        for name in (
+            "headroom",
+            "max_left_out",
+            "periods",
+            *["first_period"] * (self.first_period is not None),
+        ):
             object.__setattr__(self, name, OPTIONS[name].check(getattr(self, name), option(name)))
+        if self.period_length or self.first_period:
+            object.__setattr__(self, "periods", True)
         if self.encoding is not None:
             try:
                 "a".encode(self.encoding)
@@ -51,7 +62,9 @@ class Hints:
         for given, value in self.columns.items():
             role = str(given).strip().lower().replace("-", "_")
             check_choice(
-                "The role of a column", role, SITE_HEADERS | LANE_HEADERS | HISTORY_HEADERS | RATE_HEADERS
+                "The role of a column",
+                role,
+                [*SITE_HEADERS | LANE_HEADERS | HISTORY_HEADERS | RATE_HEADERS, "period"],
             )
             several = value if isinstance(value, list | tuple) and value else [value]
             if not all(isinstance(header, str) and header.strip() for header in several):

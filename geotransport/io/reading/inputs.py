@@ -11,6 +11,7 @@ from geotransport.io.reading.formats.cells import Sheet, as_text, quote
 from geotransport.io.reading.formats.sources import Document, Source, labels_for, open_sheets
 from geotransport.io.reading.freight.grids import find_rate_grid
 from geotransport.io.reading.hints import Hints, naming
+from geotransport.io.reading.periods.wide import wide_tables
 from geotransport.io.reading.report import Report, refusal
 from geotransport.io.reading.saved.plans import SavedPlans
 from geotransport.io.reading.sites.index import SiteIndex
@@ -133,6 +134,9 @@ class Inputs:
         for sheet in (sheet for sheet in sheets if sheet.cells.size):
             if (card := find_rate_grid(sheet, self.hints, self.report)) is not None:
                 self.rate_grids.append(card)
+                continue
+            if self.hints.periods and (wide := wide_tables(sheet, self.hints, self.report)):
+                self._tables += wide
                 continue
             model = find_model(sheet, self.hints, self.report)
             tables = [model] if model else layout.find_tables(sheet, self.hints, self.report)

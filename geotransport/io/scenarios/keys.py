@@ -14,6 +14,7 @@ from geotransport.model.options import (
     DEPOTS,
     HOW_SURE,
     OPTIONS,
+    PERIODS,
     ROUNDS,
     Draws,
     Geography,
@@ -163,6 +164,6 @@ READING_CHECKS: dict[str, Check] = {
     "column": _columns,
     "decimal": partial(_hint, "decimal"),
     "encoding": partial(_hint, "encoding"),
-    **_checks(*asdict(Geography()), "date_order", "headroom", "max_left_out"),
+    **_checks(*asdict(Geography()), "date_order", "headroom", "max_left_out", *names_in(PERIODS)),
     "country": _country,
 }

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geotransport.io.tables import flow_table, solved_site_table
+from geotransport.io.tables import flow_columns, solved_site_table
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
@@ -38,7 +38,7 @@ class Listing:
 
 def lane_listing(outcome: Outcome, rows: Ints | None = None) -> Listing:
     rows = main_lanes(outcome) if rows is None else rows
-    table = {name: values[rows] for name, values in flow_table(outcome).items()}
+    table = {name: values[rows] for name, values in flow_columns(outcome.problem, outcome.flows).items()}
     currency, labels = outcome.problem.settings.tariff.currency, outcome.problem.sites.label
     columns = [
         *_texts("From", labels[outcome.flows.origin[rows]].tolist()),

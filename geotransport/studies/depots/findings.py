@@ -13,6 +13,7 @@ from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
 from geotransport.model.progress import track
 from geotransport.model.rounding import difference
+from geotransport.model.timetable import Size
 from geotransport.studies.depots.counts import Count, best_with, numbers_around
 from geotransport.studies.depots.gains import Gain, gain, local_saving, saving_of
 from geotransport.studies.depots.objectives import Siting
@@ -94,6 +95,13 @@ class DepotFindings:
     @property
     def opened(self) -> list[str]:
         return self.problem.sites.facilities.ids_among(self.is_new & self.is_open)
+
+    @property
+    def sizes(self) -> list[Size]:
+        """With periods, of every open depot and every site that was opened."""
+        plan, sites = self.after, self.after.problem.sites
+        is_new = np.isin(sites.id, self.problem.sites.id[self.is_new & self.is_open])
+        return plan.timetable.sizes((sites.is_depot & plan.is_open) | is_new) if plan.timetable else []
 
     @property
     def opened_count(self) -> int:

@@ -40,15 +40,18 @@ def gain(before: Outcome | None, after: Outcome, clock: Clock) -> Gain:
     after = settled(after) if before.shortfall or after.shortfall else after
     if not (extra_units := difference(before.shortfall, after.shortfall)):
         return Gain((before, after), 0.0, 0.0)
-    old, new = (outcome.moved[outcome.problem.sites.is_recipient] for outcome in (before, after))
+    old, new = (
+        outcome.in_time("moved")[:, outcome.problem.sites.is_recipient] for outcome in (before, after)
+    )
     keeps_sites = set(before.problem.sites.id) <= set(after.problem.sites.id)
     common = old if extra_units > 0 and keeps_sites else np.minimum(old, new)
 
     def capped(outcome: Outcome) -> Outcome | None:
-        sites = outcome.problem.sites
-        units = np.zeros(len(sites))
-        units[sites.is_recipient] = common
-        return delivering(outcome, np.where(np.isnan(sites.shortage_cost), units, sites.quantity), clock)
+        problem = outcome.problem
+        units = np.zeros((len(common), len(problem.sites)))
+        units[:, problem.sites.is_recipient] = common
+        comes_first = np.isnan(problem.in_time("shortage_cost"))
+        return delivering(outcome, np.where(comes_first, units, problem.in_time("quantity")), clock)
 
     earlier, later = capped(before), capped(after)
     if earlier is None or later is None:

@@ -15,7 +15,7 @@ from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
 from geotransport.model.service import Target
 from geotransport.planning.conflicts import raise_conflict
-from geotransport.planning.service import demand_in
+from geotransport.planning.service import demand_in, is_within
 from geotransport.planning.service_conflicts import out_of_reach
 from geotransport.planning.siting import (
     Reaches,
@@ -153,7 +153,22 @@ def _attaining(problem: Problem, objective: str, sited: Sited, clock: Clock) -> 
         if plan.totals.unmet and not is_attained:
             # No share of the demand can say "all that is delivered", so the longer legs are barred.
             return solve_problem(no_farther(problem, sited.value), clock)
+    if not is_attained and problem.periods and objective == "coverage":
+        return solve_problem(_within_reach_alone(problem, sited), clock)
     return plan if is_attained else solve_problem(problem.with_targets([*problem.targets, held]), clock)
+
+
+def _within_reach_alone(problem: Problem, sited: Sited) -> Problem:
+    """A target holds in each period, and coverage over them all. So those who are covered lose their longer lanes."""
+    assert sited.within is not None
+    within, lanes = sited.within[sited.is_open], problem.lanes
+    if ((within > 0) & (within < problem.sites.quantity * (1 - 1e-9))).any():
+        cause = f"With {option('periods')}, coverage needs enough supply for all who are within reach."
+        raise InputError(
+            Fault("rival-options", cause, f"Ask for the least cost under {option('service')} instead.")
+        )
+    is_barred = (within > 0)[lanes.destination] & ~is_within(problem, problem.targets[0])
+    return replace(problem, lanes=replace(lanes, max_units=np.where(is_barred, 0.0, lanes.max_units)))
 
 
 def with_doubt(plan: Outcome, sited: Sited, clock: Clock) -> Outcome:

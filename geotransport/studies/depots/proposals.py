@@ -73,6 +73,9 @@ def with_kind(request: NewDepots, problem: Problem) -> NewDepots:
 
 def propose(problem: Problem, request: NewDepots) -> Proposal:
     _check(request, is_greenfield(problem))
+    if (request.storage or request.holding_cost) and not problem.periods:
+        cause = f"{option('storage')} and {option('holding_cost')} are for stock between periods."
+        raise InputError(Fault("option-unused", cause, f"Give {option('periods')}, or leave them out."))
     own_count, is_closing = len(problem.sites), _closing(problem.sites, request.close)
     figures = {name: value for name, value in asdict(request).items() if name in SITE_FIGURES}
     if request.add:
@@ -196,9 +199,10 @@ def _towns(problem: Problem, request: NewDepots, figures: Mapping[str, float]) -
     if not towns:
         cause = f"No town near the network has {request.min_population:,.0f} people."
         raise InputError(Fault("no-candidates", cause, f"Lower {option('min_population')}."))
-    warnings, most = [], max(_LANES_FOR_A_HISTORY // len(sites), _FEWEST_TOWNS)
+    lanes_each = len(sites) * len(problem.by_period)
+    warnings, most = [], max(_LANES_FOR_A_HISTORY // lanes_each, _FEWEST_TOWNS)
     if (
-        problem.draft.carriage.has_history
+        (problem.draft.carriage.has_history or problem.periods)
         and request.min_population == NewDepots.min_population
         and len(towns) > most
     ):
@@ -207,11 +211,12 @@ def _towns(problem: Problem, request: NewDepots, figures: Mapping[str, float]) -
             f"Of {count:,} towns, the {len(towns):,} that are the largest in their neighbourhoods were tried."
         )
         warnings.append(Notice("towns-thinned", f"{message} {option('min_population')} chooses others."))
-    if len(towns) * len(sites) > (
+    if len(towns) * lanes_each > (
         most := _MOST_CANDIDATE_LANES if request.objective == "cost" else MAX_LANES
     ):
-        enough = towns[most // len(sites)].population + 1
-        cause = f"{len(towns):,} towns and {len(sites):,} sites need more than {most:,} lanes."
+        over_time = f" in {len(problem.periods)} periods" * bool(problem.periods)
+        enough = towns[most // lanes_each].population + 1
+        cause = f"{len(towns):,} towns and {len(sites):,} sites{over_time} need more than {most:,} lanes."
         raise InputError(Fault("too-large", cause, f"Raise {option('min_population')} to {enough} or more."))
     stocks_each = is_greenfield(problem) and sites.has_products
     candidates = _following(

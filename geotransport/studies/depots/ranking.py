@@ -19,6 +19,7 @@ from geotransport.planning.compiling import compile_design
 from geotransport.planning.service import demand_in
 from geotransport.planning.siting import Reaches
 from geotransport.planning.solving import best_outcome
+from geotransport.planning.stock import Bins
 from geotransport.solvers.certificate import certify
 from geotransport.solvers.design import Design
 from geotransport.solvers.exact import scale_for, solve_exactly
@@ -59,7 +60,11 @@ class Ranker:
             self._flow = replace(
                 flow, shortage_cost=np.where(flow.comes_first, self.penalty, flow.shortage_cost)
             )
-        self._room = np.minimum(flow.quantity, flow.total_demand + problem.lanes.min_units.sum())
+        self._room = np.minimum(
+            flow.quantity, flow.total_demand + len(problem.by_period) * problem.lanes.min_units.sum()
+        )
+        # With periods, the flow has several nodes for each site.
+        self._site_of = Bins(problem).timeline.site_of if problem.periods else np.arange(len(problem.sites))
 
     def score(self, outcome: Outcome) -> float:
         return outcome.totals.cost + self.penalty * outcome.shortfall
@@ -135,7 +140,9 @@ class Ranker:
             self.problem.sites.facilities,
         )
         is_extra = np.zeros(len(is_open), dtype=bool) if extra is None else facilities.rows_with(extra)
-        is_in, raised, wanted = is_open | is_extra, wanted, facilities.whole(wanted)
+        raised, own_cost, site_of = wanted, fixed_cost[is_open].sum(), self._site_of
+        is_open, is_extra, wanted = is_open[site_of], is_extra[site_of], facilities.whole(wanted)[site_of]
+        is_in = is_open | is_extra
         part = flow.over(np.flatnonzero(is_in[flow.origin] & is_in[flow.destination]))
         solution = solve_exactly(part) if wanted.any() else None
         if solution is None:
@@ -145,30 +152,37 @@ class Ranker:
         origin, destination = part.origin[used], part.destination[used]
         # What the open sites alone are worth at these prices: the flow's cost, less the extra site's own part.
         cost = np.select(
-            [is_extra[origin], is_extra[destination]],
-            [arriving[destination], -leaving[origin]],
+            [is_extra[origin] & is_extra[destination], is_extra[origin], is_extra[destination]],
+            [0, arriving[destination], -leaving[origin]],
             part.cost[used],
         )
         unmet = Ledger.of(part, solution.shipment).left[part.is_priced]
         base = (
-            cost @ units
-            + part.shortage_cost[part.is_priced] @ unmet
-            + fixed_cost[is_open].sum()
-            - certify(part, solution).gap
+            cost @ units + part.shortage_cost[part.is_priced] @ unmet + own_cost - certify(part, solution).gap
         )
 
         usable = flow.max_units > 0
-        supply_price = np.where(flow.is_depot, np.inf, 0.0)
+        supply_price = np.where(flow.is_depot | (flow.quantity == 0), np.inf, 0.0)
         inbound = np.flatnonzero(wanted[flow.destination] & is_open[flow.origin] & usable)
         np.minimum.at(
             supply_price, flow.destination[inbound], flow.cost[inbound] + leaving[flow.origin[inbound]]
         )
+        if self.problem.periods:
+            inside = np.flatnonzero(wanted[flow.origin] & (site_of[flow.origin] == site_of[flow.destination]))
+            for _ in range(len(self.problem.periods) + 1):
+                np.minimum.at(
+                    supply_price,
+                    flow.destination[inside],
+                    flow.cost[inside] + supply_price[flow.origin[inside]],
+                )
         lanes = np.flatnonzero(wanted[flow.origin] & is_open[flow.destination] & usable)
         gain = arriving[flow.destination[lanes]] - flow.cost[lanes] - supply_price[flow.origin[lanes]]
         lanes, gain = lanes[gain > 0], gain[gain > 0]
         most = np.minimum(flow.max_units[lanes], self._room[flow.destination[lanes]])
         earned = np.bincount(
-            flow.origin[lanes], gain * best_loads(flow.origin[lanes], gain, most, self._room), len(bounds)
+            site_of[flow.origin[lanes]],
+            gain * best_loads(flow.origin[lanes], gain, most, self._room),
+            len(bounds),
         )
         np.maximum(bounds, base + facilities.total(fixed_cost - earned), out=bounds, where=raised)
 

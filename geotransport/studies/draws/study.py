@@ -79,9 +79,7 @@ def no_equal_terms() -> InputError:
 
 
 def _held(plan: Outcome, network: Uncertain, is_open: Bools) -> Side:
-    return Side(
-        network, is_open, plan.flows.as_given, None if has_fixed_flows(plan) else for_workers(plan.problem)
-    )
+    return Side(network, is_open, plan.as_given, None if has_fixed_flows(plan) else for_workers(plan.problem))
 
 
 def _uncertain(levelled: Problem, as_given: Problem) -> Uncertain:

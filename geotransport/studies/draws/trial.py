@@ -75,7 +75,7 @@ class Side:
         found = best_outcome(
             with_values(self.planned_on, quantity=quantity).with_rules(meet_demand=False), clock
         )
-        return found and price_given(lenient, found.flows.as_given)
+        return found and price_given(lenient, found.as_given)
 
 
 @dataclass(frozen=True, eq=False)

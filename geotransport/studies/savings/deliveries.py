@@ -1,4 +1,7 @@
-"""Two plans compare only where they do the same work: the same deliveries, over every leg."""
+"""Two plans compare only where they do the same work: the same deliveries, over every leg.
+
+Units at sites have a row a period, or one row where the two plans do not have the same periods.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +10,7 @@ import numpy as np
 
 from geotransport.model.arrays import Bools, Floats, column
 from geotransport.model.clock import Clock
-from geotransport.model.edits import with_values
+from geotransport.model.edits import with_quantities, with_values
 from geotransport.model.notices import Notice, counted, listing
 from geotransport.model.options import Rules
 from geotransport.model.outcome import Outcome
@@ -18,8 +21,8 @@ _NOISE = 1e-9
 
 
 def delivery_caveats(before: Outcome, after: Outcome) -> tuple[Notice, ...]:
-    sites, old = after.problem.sites, _accounted(before)
-    earlier, later = _at_sites_of(after, before, old), _accounted(after)
+    sites, old = after.problem.sites, _accounted(before, after)
+    earlier, later = _at_sites_of(after, before, old), _accounted(after, before)
     lacks, is_lacking = [], np.zeros(len(sites), dtype=bool)
     for plan, whose in ((before, "The earlier flows"), (after, "The later flows")):
         if depots := _unbalanced_depots(plan):
@@ -28,18 +31,21 @@ def delivery_caveats(before: Outcome, after: Outcome) -> tuple[Notice, ...]:
             is_lacking |= np.isin(sites.id, depots)
     if (is_left_out := _of_missing_products(before, after)).any():
         lacks.append(f"The earlier flows carry no {listing(sorted(set(sites.product[is_left_out])))}.")
-    earlier[is_left_out] = 0
+    earlier[:, is_left_out] = 0
     is_more, is_less = later > earlier * (1 + _NOISE), later < earlier * (1 - _NOISE)
     dropped = (
-        old.sum() - np.minimum(earlier, later).sum() - _at_sites_of(after, before, old)[is_left_out].sum()
+        old.sum() - np.minimum(earlier, later).sum() - _at_sites_of(after, before, old)[:, is_left_out].sum()
     )
     has_dropped, added = dropped > _NOISE * old.sum(), (later - earlier)[is_more & ~is_left_out].sum()
     if added and has_fixed_flows(before) and not has_dropped:
         lacks.append(f"The earlier flows lack {counted(added, 'unit')} that the plan delivers.")
+        is_blank = later.any(axis=1) & ~earlier.any(axis=1)
+        if len(later) > 1 and is_blank.any():
+            lacks.append(f"They have none in {listing(list(np.array(after.problem.periods)[is_blank]))}.")
     caveats = []
     if lacks:
         message = f"{' '.join(lacks)} On equal terms, they are completed in the cheapest way."
-        caveats.append(Notice("different_scope", message, tuple(sites.id[is_lacking | is_more])))
+        caveats.append(Notice("different_scope", message, tuple(sites.id[is_lacking | is_more.any(axis=0)])))
     if has_dropped or (added and not has_fixed_flows(before)):
         changes = [
             f"{counted(units, 'unit')} {what}"
@@ -47,7 +53,9 @@ def delivery_caveats(before: Outcome, after: Outcome) -> tuple[Notice, ...]:
             if units
         ]
         message = f"The deliveries differ: {listing(changes)}. On equal terms, both plans make the same ones."
-        caveats.append(Notice("different_deliveries", message, tuple(sites.id[is_more | is_less])))
+        caveats.append(
+            Notice("different_deliveries", message, tuple(sites.id[(is_more | is_less).any(axis=0)]))
+        )
     return tuple(caveats)
 
 
@@ -62,8 +70,9 @@ def with_same_deliveries(before: Outcome, after: Outcome, clock: Clock) -> tuple
 
 def _targets(before: Outcome, after: Outcome) -> Iterator[Floats]:
     """What both might deliver, at the sites of `after`. The widest comes first."""
-    later = _accounted(after)
-    earlier = np.minimum(_at_sites_of(after, before, _accounted(before)), after.problem.sites.quantity)
+    later = _accounted(after, before)
+    demand = after.problem.in_time("quantity") if len(later) > 1 else after.problem.sites.quantity
+    earlier = np.minimum(_at_sites_of(after, before, _accounted(before, after)), demand)
     if has_fixed_flows(before):
         earlier = np.where(_of_missing_products(before, after), later, earlier)
         is_known = before.problem.sites.rows_of(after.problem.sites.id) >= 0
@@ -78,45 +87,74 @@ def _targets(before: Outcome, after: Outcome) -> Iterator[Floats]:
 def delivering(outcome: Outcome, units: Floats, clock: Clock) -> Outcome | None:
     """This plan, with `units` for each recipient's demand. None if it then falls short."""
     problem = outcome.problem
-    sites = problem.sites
-    problem = with_values(problem, quantity=np.where(sites.is_recipient, units, sites.quantity))
+    quantity = problem.in_time("quantity") if len(units) > 1 else problem.sites.quantity
+    problem = with_quantities(problem, np.where(problem.sites.is_recipient, units, quantity))
     if not has_fixed_flows(outcome):
-        is_same = np.allclose(units, _accounted(outcome), rtol=_NOISE, atol=0) and outcome.status == "optimal"
-        found = (
-            replace(outcome, problem=problem, unmet=outcome.unmet * _is_priced(outcome)) if is_same else None
-        )
+        is_same = np.allclose(units, _accounted(outcome, outcome), rtol=_NOISE, atol=0)
+        found = _asked_for(outcome, problem) if is_same and outcome.status == "optimal" else None
         found = found or found_in_time(problem, clock)
         return found if found and not found.shortfall else None
     found = found_in_time(_keeping_flows(problem, outcome), clock)
     return priced_on(problem, found) if found and not found.shortfall else None
 
 
+def _asked_for(outcome: Outcome, problem: Problem) -> Outcome:
+    """The same plan, of a network that asks for no more than it delivers."""
+    if (timetable := outcome.timetable) is not None:
+        timetable = replace(timetable, plans=tuple(map(_asked_for, timetable.plans, problem.by_period)))
+    return replace(outcome, problem=problem, unmet=outcome.unmet * _is_priced(outcome), timetable=timetable)
+
+
 def _keeping_flows(problem: Problem, outcome: Outcome) -> Problem:
     """These flows are the least on their lanes, whatever rule they break. What they lack obeys the limits."""
     sites, lanes, flows, rules = problem.sites, problem.lanes, outcome.flows, problem.settings.rules
-    units = _trimmed(outcome, sites.quantity)
-    least = np.zeros(len(lanes))
-    least[lanes.find(flows)] = units
+    units = _trimmed_in_time(outcome, problem)
+    least = np.zeros((len(units), len(lanes)))
+    least[:, lanes.find(flows)] = units
     is_barred = np.isnan(problem.unit_cost)
     for values, limit in ((lanes.km, rules.max_km), (lanes.hours, rules.max_hours)):
         is_barred |= values > (np.inf if limit is None else limit)
-    passed = np.maximum(*(np.bincount(ends, units, len(sites)) for ends in (flows.origin, flows.destination)))
-    shared_supply = np.maximum(sites.shared_supply, sites.facilities.total(passed))
+    most = np.maximum(np.where(is_barred, 0.0, lanes.max_units), least)
+    sent, received = (
+        np.array([np.bincount(ends, row, len(sites)) for row in units])
+        for ends in (flows.origin, flows.destination)
+    )
+    passed = np.maximum(sent, received)
+    shared_supply = np.maximum(sites.shared_supply, np.max([*map(sites.facilities.total, passed)], axis=0))
+    problem = with_quantities(problem, np.maximum(problem.in_time("quantity"), passed))
     lanes = replace(
         lanes,
-        min_units=least,
-        max_units=np.maximum(np.where(is_barred, 0.0, lanes.max_units), least),
+        min_units=least[0],
+        max_units=most[0],
         shared_min_units=column(0.0, len(lanes), float),
         shared_max_units=column(np.inf, len(lanes), float),
     )
+    calendar = problem.draft.calendar and replace(
+        problem.draft.calendar, lane_limits=tuple(zip(least, most, strict=True))
+    )
+    storage = np.maximum(
+        sites.storage, np.cumsum(received - sent, axis=0).max(axis=0) * sites.is_depot * bool(calendar)
+    )
     return replace(
-        problem,
-        sites=replace(sites, quantity=np.maximum(sites.quantity, passed), shared_supply=shared_supply),
+        with_values(problem, shared_supply=shared_supply, storage=storage),
+        draft=replace(problem.draft, calendar=calendar),
         lanes=lanes,
         settings=replace(
             problem.settings, rules=Rules(whole_trucks=rules.whole_trucks, maximise=rules.maximise)
         ),
     )
+
+
+def _trimmed_in_time(outcome: Outcome, problem: Problem) -> Floats:
+    """A row a period. Last legs are cut to each period's demand, and the legs before them in proportion."""
+    flows, demand = outcome.flows, problem.in_time("quantity")
+    if outcome.timetable is None:
+        return _trimmed(outcome, demand[0])[None]
+    units, is_last = outcome.as_given.by_period.T, problem.sites.is_recipient[flows.destination]
+    moved = outcome.in_time("moved")
+    kept = np.divide(demand, moved, out=np.ones(moved.shape), where=moved > demand * (1 + _NOISE))
+    whole = _trimmed(outcome, np.minimum(demand, moved).sum(axis=0)) / flows.units
+    return np.asarray(units * np.where(is_last, kept[:, flows.destination], whole))
 
 
 def _trimmed(outcome: Outcome, demand: Floats) -> Floats:
@@ -145,16 +183,17 @@ def _is_priced(outcome: Outcome) -> Bools:
     return np.asarray(~np.isnan(outcome.problem.sites.shortage_cost))
 
 
-def _accounted(outcome: Outcome) -> Floats:
+def _accounted(outcome: Outcome, other: Outcome) -> Floats:
     """For each recipient, the units that the plan pays for: those delivered, and those short at a price."""
-    units = outcome.moved + outcome.unmet * _is_priced(outcome)
+    plans = outcome.by_period if outcome.problem.periods == other.problem.periods else (outcome,)
+    units = [plan.moved + plan.unmet * _is_priced(plan) for plan in plans]
     return np.where(outcome.problem.sites.is_recipient, units, 0.0)
 
 
 def _at_sites_of(outcome: Outcome, other: Outcome, units: Floats) -> Floats:
-    """From one value a site of `other`; 0 where it has no such site."""
+    """From a column a site of `other`; 0 where it has no such site."""
     ids, sites = outcome.problem.sites.id, other.problem.sites
-    return units.copy() if ids is sites.id else np.append(units, 0.0)[sites.rows_of(ids)]
+    return units.copy() if ids is sites.id else np.pad(units, ((0, 0), (0, 1)))[:, sites.rows_of(ids)]
 
 
 def _unbalanced_depots(outcome: Outcome) -> list[str]:

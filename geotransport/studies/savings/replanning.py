@@ -34,7 +34,7 @@ def replanned(outcome: Outcome, problem: Problem, clock: Clock) -> Outcome | Non
 
 
 def priced_on(problem: Problem, outcome: Outcome) -> Outcome:
-    return price_given(problem, outcome.flows.as_given)
+    return price_given(problem, outcome.as_given)
 
 
 def found_in_time(problem: Problem, clock: Clock) -> Outcome | None:

@@ -31,9 +31,10 @@ class Stocking:
         self._is_tried = ~(self._is_new & sites.candidate)
         self.unit_cost = np.zeros(len(sites))
         is_shipping = ~old.is_recipient & (before.moved > 0)
-        costs = set(zip(HANDLING.unit_cost(old)[is_shipping], _at_site(old)[is_shipping], strict=True))
+        paid = _paid_at_site(before)
+        costs = set(zip(HANDLING.unit_cost(old)[is_shipping], paid[is_shipping], strict=True))
         has_one_cost = not old.is_depot[is_shipping].any() and len(costs) < 2
-        if not self._is_new.any() or (has_one_cost and not _at_site(old)[is_shipping].any()):
+        if not self._is_new.any() or (has_one_cost and not paid[is_shipping].any()):
             self._is_tried[:] = True
         elif has_one_cost:
             self._charge(self._is_new, None)
@@ -118,6 +119,13 @@ def _at_site(sites: Sites) -> Floats:
     return np.asarray(sum(cost.unit_cost(sites) for cost in COSTS if isinstance(cost, AtSites)))
 
 
+def _paid_at_site(plan: Outcome) -> Floats:
+    """With periods, on average over what the site ships."""
+    costs, moved = np.array([_at_site(each.problem.sites) for each in plan.by_period]), plan.in_time("moved")
+    extra = ((costs - costs[0]) * moved).sum(axis=0)
+    return np.asarray(costs[0] + np.divide(extra, plan.moved, out=0 * extra, where=plan.moved > 0))
+
+
 def _displaced_costs(before: Outcome, after: Outcome | None, product: str | None) -> tuple[float, float]:
     """For a unit that the earlier sites no longer ship: its last handling, and all that it cost before that.
 
@@ -136,7 +144,7 @@ def _displaced_costs(before: Outcome, after: Outcome | None, product: str | None
     is_carried = _carries(before, product)
     freight = np.bincount(flows.destination, flows.cost * is_carried, len(sites)) * sites.is_depot
     whole = lost @ (
-        _at_site(sites) + np.divide(freight, shipped, out=np.zeros(len(sites)), where=shipped > 0)
+        _paid_at_site(before) + np.divide(freight, shipped, out=np.zeros(len(sites)), where=shipped > 0)
     )
     passed_on = np.clip(lost[sites.is_depot].sum() / units, 0, 1)
     last = (lost * HANDLING.unit_cost(sites)) @ np.where(sites.is_depot, 1, 1 - passed_on)

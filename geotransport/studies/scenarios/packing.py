@@ -55,6 +55,8 @@ def _pieces(value: Any) -> Iterator[bytes | memoryview]:
         yield type(value).__name__.encode()
         for field in fields(value):
             yield from _pieces(getattr(value, field.name))
+    elif isinstance(value, dict):
+        yield from _pieces(tuple(value.items()))
     elif isinstance(value, tuple):
         # The `repr` of a long array within it would leave out the middle.
         yield f"{len(value)}(".encode()

@@ -1,5 +1,6 @@
 """What is kept of a solved scenario: a few numbers a site, and no network."""
 
+import io
 import zlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -13,7 +14,9 @@ from geotransport.model.arrays import Bools, Floats
 from geotransport.model.notices import Notice
 from geotransport.model.outcome import Costs, Outcome, Status, Totals
 from geotransport.model.problem import Problem
+from geotransport.planning.periods import price_schedule, schedule_of
 from geotransport.planning.pricing import price_flows
+from geotransport.solvers.timeline import Schedule
 from geotransport.solvers.transport import Shipment
 
 _FLOW = np.dtype([("origin", "<i4"), ("destination", "<i4"), ("rank", "<i4"), ("units", "<f8")])
@@ -41,6 +44,8 @@ class Solved:
     overstated: float | None = 0.0
     """The part of its saving over the base case that goes on equal terms; None is unknown."""
     caveats: tuple[Notice, ...] = ()
+    schedule_bytes: int = 0
+    """With periods, so many bytes at the end of `packed` hold the schedule."""
 
     @classmethod
     def of(cls, outcome: Outcome, is_kept: Bools, *, with_prices: bool) -> Self:
@@ -54,7 +59,8 @@ class Solved:
         )
         for name in _SITE.names or ():
             sites[name] = getattr(outcome, name) if with_prices or name != "prices" else np.nan
-        packed = zlib.compress(flows.tobytes() + sites.tobytes(), 1)
+        schedule = b"" if outcome.timetable is None else _schedule_bytes(schedule_of(outcome))
+        packed = zlib.compress(flows.tobytes() + sites.tobytes() + schedule, 1)
         return cls(
             outcome.status,
             outcome.lower_bound,
@@ -64,6 +70,7 @@ class Solved:
             len(flows),
             with_prices,
             packed,
+            schedule_bytes=len(schedule),
         )
 
     @property
@@ -74,15 +81,24 @@ class Solved:
     def outcome(self, problem: Problem, is_kept: Bools, find_prices: Callable[[], Floats]) -> Outcome:
         """`problem` is the scenario's own."""
         flows, row = self.flows, np.cumsum(is_kept) - 1
-        sites = np.frombuffer(zlib.decompress(self.packed), _SITE, offset=flows.nbytes)
+        data, timetable = zlib.decompress(self.packed), None
+        sites = np.frombuffer(data, _SITE, len(problem.sites), flows.nbytes)
         lanes = problem.lanes.pairs.find(row[flows["origin"]], row[flows["destination"]]) + flows["rank"]
+        priced = price_flows(problem, Shipment(lanes, flows["units"].copy()))
+        if self.schedule_bytes:
+            schedule = _schedule_from(data[-self.schedule_bytes :])
+            again = price_schedule(
+                problem, schedule, status=self.status, method="exact", gap=None, is_open=sites["is_open"]
+            )
+            priced, timetable = again.flows, again.timetable
         return Outcome(
             problem=problem,
             status=self.status,
             method="exact",
             lower_bound=self.lower_bound,
             is_bound_checked=self.is_bound_checked,
-            flows=price_flows(problem, Shipment(lanes, flows["units"].copy())),
+            flows=priced,
+            timetable=timetable,
             totals=self.totals,
             find_prices=sites["prices"].copy if self.has_prices else find_prices,
             warnings=(*problem.warnings, *self.warnings),
@@ -94,6 +110,19 @@ class Solved:
 
 
 Result = Solved | Failure
+
+
+def _schedule_bytes(schedule: Schedule) -> bytes:
+    file = io.BytesIO()
+    on_lanes = (values for each in schedule.shipments for values in (each.lanes, each.units))
+    np.savez(file, schedule.taken_in, schedule.kept, schedule.drawn, *on_lanes)
+    return file.getvalue()
+
+
+def _schedule_from(data: bytes) -> Schedule:
+    with np.load(io.BytesIO(data)) as arrays:
+        taken_in, kept, drawn, *on_lanes = arrays.values()
+    return Schedule([*map(Shipment, on_lanes[::2], on_lanes[1::2])], taken_in, kept, drawn)
 
 
 def result_bytes(result: Result) -> bytes:

@@ -83,18 +83,20 @@ class Whole:
 
     def _site_columns(self, scenario: Scenario) -> dict[str, Any]:
         sites, quantity = self.problem.sites, self.problem.sites.quantity.copy()
+        # A quantity that is stated is for an average period.
+        periods = len(self.problem.periods) or 1
         for resizing in scenario.resizings:
             rows = sites.role == resizing.rows if isinstance(resizing.rows, str) else list(resizing.rows)
             # No limit times 0 is 0.
             is_scaled = resizing.is_factor and resizing.value
-            quantity[rows] = tidy(quantity[rows] * resizing.value) if is_scaled else resizing.value
+            quantity[rows] = tidy(quantity[rows] * resizing.value) if is_scaled else resizing.value * periods
         if scenario.draw:
             quantity[sites.is_recipient] = drawn_demand(quantity[sites.is_recipient], scenario.draw)
         quantity[list(scenario.lost)] = 0
         columns: dict[str, Any] = {"quantity": quantity, "candidate": sites.candidate.copy()}
         columns["candidate"][list(scenario.opened)] = False
         for row, new in scenario.added:
-            for name, value in {"quantity": new.quantity, **new.figures}.items():
+            for name, value in {"quantity": new.quantity and new.quantity * periods, **new.figures}.items():
                 columns.setdefault(name, getattr(sites, name).copy())[row] = value
         return columns
 

@@ -22,6 +22,7 @@ from geotransport.model.freight.rates import NO_RULE, RateCard
 from geotransport.model.lanes import ROAD
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import option
+from geotransport.model.periods import Calendar
 from geotransport.model.settings import Settings
 from geotransport.model.sites import Sites
 from geotransport.model.vehicle import units_per_truck
@@ -91,7 +92,9 @@ def read_bill(inputs: Inputs, own: Sites, card: RateCard, settings: Settings) ->
     )
 
 
-def read_shipped(inputs: Inputs, own: Sites, card: RateCard | None, settings: Settings) -> Shipped:
+def read_shipped(
+    inputs: Inputs, own: Sites, card: RateCard | None, settings: Settings, dated: Calendar | None
+) -> Shipped:
     """The network that the history's usable shipments make. Without a card, one is fitted to their freight."""
     found, report, geography = _placed(inputs, own, settings), inputs.report, settings.geography
     history, stated, needs_km = found.history, _stated_roles(own, found), card is None or card.needs("km")
@@ -129,7 +132,7 @@ def read_shipped(inputs: Inputs, own: Sites, card: RateCard | None, settings: Se
         history = history.leaving_out(is_marked, why)
     _tell_left_out(history, found, inputs)
 
-    network = network_of(history, own, found.listed, is_depot, inputs.hints.headroom, report)
+    network = network_of(history, own, found.listed, is_depot, inputs.hints, report, dated)
     is_kept, is_outlier = (
         ~(is_out | is_unpriced),
         tariff.is_outlier if tariff else np.zeros(len(shipments), dtype=bool),

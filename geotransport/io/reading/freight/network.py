@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geotransport.io.reading.hints import Hints
+from geotransport.io.reading.periods.history import depot_balances, own_figures, split
 from geotransport.io.reading.report import Report
 from geotransport.io.reading.sites.identity import unique_ids
 from geotransport.model.arrays import Bools, Floats, Ints, Texts, column, numbered
@@ -14,6 +16,7 @@ from geotransport.model.freight.carriage import Drops
 from geotransport.model.freight.history import History, Lines
 from geotransport.model.lanes import GivenFlows, Lanes
 from geotransport.model.notices import amount, listing
+from geotransport.model.periods import Calendar, total_of
 from geotransport.model.sites import Sites
 
 _MOST_PRODUCTS = 20
@@ -31,6 +34,7 @@ class Network:
     ids: Texts
     drops: Drops
     place_of_site: Ints
+    calendar: Calendar | None
 
 
 def is_stated(own: Sites) -> Bools:
@@ -39,38 +43,53 @@ def is_stated(own: Sites) -> Bools:
 
 
 def network_of(
-    history: History, own: Sites, listed: Ints, is_depot: Bools, headroom: float, report: Report
+    history: History,
+    own: Sites,
+    listed: Ints,
+    is_depot: Bools,
+    hints: Hints,
+    report: Report,
+    dated: Calendar | None,
 ) -> Network:
+    """`dated` has the periods of the user's own table. Tables here go by period, place and product."""
     lines, places = history.kept, history.places
     products, product = _products(lines, own, is_depot, report)
-    count = len(products)
+    periods, period = (
+        split(lines.day, hints, report) if hints.periods else ((), np.zeros(len(lines), np.int64))
+    )
+    count, shape = len(products), (len(periods) or 1, len(places), len(products))
     sent, received = (
-        np.bincount(ends * count + product, lines.units, len(places) * count).reshape(-1, count).round(6)
+        np.bincount(np.ravel_multi_index((period, ends, product), shape), lines.units, np.prod(shape))
+        .astype(float)
+        .reshape(shape)
+        .round(6)
         for ends in (lines.origin, lines.destination)
     )
-    passed = np.minimum(sent, received) * is_depot[:, None]
-    supply, demand = (sent - passed).round(6), (received - passed).round(6)
-    _note_depots(
-        places, is_depot & (sent + received).any(axis=1), supply.sum(axis=1), demand.sum(axis=1), report
-    )
+    is_used, supply, demand = is_depot & (sent + received).any(axis=(0, 2)), sent, received
+    supply[:, is_depot], demand[:, is_depot], stock = depot_balances((received - sent)[:, is_depot])
+    _note_depots(places, is_used, supply.sum(axis=(0, 2)), demand.sum(axis=(0, 2)), report)
 
     # A row for each place, role and product that there is. A depot's stands under the first product.
-    quantity = np.stack([(supply * (1 + headroom)).round(6), np.zeros(supply.shape), demand])
-    quantity[_DEPOT, is_depot & (sent + received).any(axis=1), 0] = np.inf
-    role, place, kind = np.nonzero(quantity)
-    sites, rows = _with_own(
+    in_time = np.stack([(supply * (1 + hints.headroom)).round(6), np.zeros(shape), demand], axis=1)
+    in_time[:, _DEPOT, is_used, 0] = np.inf
+    role, place, kind = np.nonzero(in_time.any(axis=0))
+    figures = own_figures(own, dated, periods) if periods else {"quantity": own.quantity[None]}
+    carried = np.where(role == _DEPOT, "", products[kind])
+    sites, figures = _with_own(
         places,
         own,
+        figures,
         listed[place],
         place,
         _ROLES[role],
-        np.where(role == _DEPOT, "", products[kind]),
-        quantity[role, place, kind],
+        carried,
+        in_time[:, role, place, kind],
         report,
     )
-    row_of = np.full(quantity.shape, -1, dtype=np.int64)
-    row_of[role, place, kind] = rows
+    row_of = np.full(in_time.shape[1:], -1, dtype=np.int64)
+    row_of[role, place, kind] = np.arange(len(place))
     row_of[_DEPOT] = row_of[_DEPOT, :, :1]
+    sites = _with_storage(sites, row_of[_DEPOT, is_depot, 0], stock.sum(axis=2).max(axis=0), report)
 
     origin = row_of[is_depot[lines.origin] * _DEPOT, lines.origin, product]
     destination = row_of[
@@ -78,23 +97,48 @@ def network_of(
     ]
     is_transfer = is_depot[lines.origin] & is_depot[lines.destination]
     first, flow = numbered(numbered(origin * len(sites) + destination)[1] * count + product)
-    flows = [
+    flows: list[tuple[Any, ...]] = [
         (
             origin[first],
             destination[first],
-            np.bincount(flow, lines.units).round(6),
+            np.bincount(flow * shape[0] + period, lines.units, len(first) * shape[0])
+            .reshape(-1, shape[0])
+            .round(6),
             np.where(is_transfer[first], products[product[first]], ""),
         )
     ]
     for start, end, units in ((_SUPPLIER, _DEPOT, supply), (_DEPOT, _RECIPIENT, demand)):
-        at = np.nonzero(units * is_depot[:, None])
-        flows.append((row_of[start][at], row_of[end][at], units[at], np.full(len(at[0]), "", dtype=object)))
-    starts, ends, units, carried = map(np.concatenate, zip(*flows, strict=True))
+        at = np.nonzero(units.any(axis=0) & is_depot[:, None])
+        flows.append(
+            (
+                row_of[start][at],
+                row_of[end][at],
+                units[:, at[0], at[1]].T,
+                np.full(len(at[0]), "", dtype=object),
+            )
+        )
+    starts, ends, in_time, carried = map(np.concatenate, zip(*flows, strict=True))
+    today = GivenFlows.create(
+        starts, ends, total_of(in_time.T), product=carried, by_period=in_time if periods else None
+    )
     served, drops = _drops(lines, destination)
     lanes = _given_lanes(lines, origin, destination, is_transfer, len(sites))
-    return Network(
-        sites, lanes, GivenFlows.create(starts, ends, units, product=carried), sites.id[served], drops, place
+    calendar = Calendar(periods, sites.id, figures) if periods else None
+    return Network(sites, lanes, today, sites.id[served], drops, place, calendar)
+
+
+def _with_storage(sites: Sites, depots: Ints, peak_stock: Floats, report: Report) -> Sites:
+    """A depot of no stated storage can hold what it is seen to have held."""
+    lacks = (peak_stock > 0) & (sites.storage[depots] == 0)
+    if not lacks.any():
+        return sites
+    storage = sites.storage.copy()
+    storage[depots[lacks]] = peak_stock[lacks]
+    named = [f"{amount(storage[row])} at {sites.name[row]}" for row in depots[lacks]]
+    report.note(
+        f"Goods arrive before they leave, so a depot's storage is the most that it held: {listing(named)}."
     )
+    return replace(sites, storage=storage)
 
 
 def _products(lines: Lines, own: Sites, is_depot: Bools, report: Report) -> tuple[Texts, Ints]:
@@ -153,14 +197,15 @@ def _note_depots(places: Sites, is_depot: Bools, supply: Floats, demand: Floats,
 def _with_own(
     places: Sites,
     own: Sites,
+    figures: dict[str, Floats],
     listed: Ints,
     place: Ints,
     role: Texts,
     product: Texts,
     quantity: Floats,
     report: Report,
-) -> tuple[Sites, Ints]:
-    """The history's rows, then the user's others; and where each of the history's stands. The user's figures win."""
+) -> tuple[Sites, dict[str, Floats]]:
+    """The history's rows, then the user's others, and their figures by period. The user's figures win."""
     stated, template = is_stated(own), len(own) + place
     rows_of = defaultdict[object, list[int]](list)
     keys = list(zip(own.name, own.town, own.postcode, map(str, own.lon_lat.tolist()), strict=True))
@@ -176,15 +221,22 @@ def _with_own(
             template[at], is_own[at] = max(fitting, key=lambda row: own.product[row]), stated[fitting[0]]
     others = np.setdiff1d(np.flatnonzero(stated), template)
     sites = Sites.concatenate([own, replace(places, id=column("", len(places), object))]).take(
-        np.append(template, others)
+        source := np.append(template, others)
     )
     is_shared = np.bincount(template)[template] > 1
     columns: dict[str, Any] = {name: values.copy() for name, values in sites.columns().items()}
     first = slice(len(place))
-    columns["shared_supply"][first] = np.where(
-        is_own & is_shared, np.minimum(sites.quantity, sites.shared_supply)[first], sites.shared_supply[first]
-    )
-    columns["quantity"][first] = np.where(is_own, sites.quantity[first], quantity)
+    in_time = {name: np.tile(columns[name], (len(quantity), 1)) for name in ("shared_supply", *figures)}
+    for name, table in figures.items():
+        in_time[name][:, source < len(own)] = table[:, source[source < len(own)]]
+    stated_units, shared = in_time["quantity"][:, first], in_time["shared_supply"][:, first]
+    shared[:] = np.where(is_own & is_shared, np.minimum(stated_units, shared), shared)
+    stated_units[:] = np.where(is_own, stated_units, quantity)
+    columns |= {name: table[0] for name, table in in_time.items()} | {
+        "quantity": total_of(in_time["quantity"])
+    }
+    if (in_time["shared_supply"] == in_time["shared_supply"][0]).all():
+        del in_time["shared_supply"]
     columns["role"][first], columns["product"][first] = role, product
     columns["candidate"][first] &= role != "recipient"
     for name in ("lat", "lon", "matched", "country", "postcode"):
@@ -192,7 +244,7 @@ def _with_own(
     written = np.where(columns["id"] != "", columns["id"], columns["name"])
     columns["id"][first] = np.where(is_shared, "", columns["id"][first])
     columns["id"] = unique_ids(columns | {"kind": column("", len(sites), object)}, written, report)
-    return Sites(**columns), np.arange(len(place))
+    return Sites(**columns), in_time
 
 
 def _drops(lines: Lines, destination: Ints) -> tuple[Ints, Drops]:

@@ -79,7 +79,7 @@ def as_site_input(sheet: Sheet, hints: Hints) -> tuple[Sheet, list[str]]:
 
 
 def as_flow_input(sheet: Sheet) -> Sheet:
-    keep = [name in FLOW_COLUMNS for name in _names(sheet)]
+    keep = [name in (*FLOW_COLUMNS, "period") for name in _names(sheet)]
     return replace(sheet, cells=sheet.cells[:, keep], lon_lat=None)
 
 

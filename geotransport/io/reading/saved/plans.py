@@ -10,6 +10,7 @@ from geotransport.errors import Citation, InputError
 from geotransport.geo.resources import DATA_VERSION
 from geotransport.io.freight_documents import carriage_from
 from geotransport.io.packed_lanes import Unpacked, unpack_lanes
+from geotransport.io.period_documents import calendar_from
 from geotransport.io.reading.formats.cells import Sheet, tidy, to_cell
 from geotransport.io.reading.hints import Hints
 from geotransport.io.reading.lanes.merging import ListedLanes
@@ -108,6 +109,11 @@ class SavedPlans:
             # Another card beside the plan takes the place of its own.
             card = draft.carriage.card
             draft = replace(draft, carriage=saved if card is None else replace(saved, card=card, fitted=None))
+        if (calendar := self._header.get("calendar")) is not None and draft.calendar is None:
+            try:
+                draft = replace(draft, calendar=calendar_from(calendar))
+            except (ValueError, TypeError, LookupError, AttributeError) as error:
+                raise damaged_plan(self._label, f"its periods cannot be read ({error})") from error
         if self._settings is not None:
             lent = f"; its sites give way to those of {label}" if self._bare else ""
             note = f"{self._label} is a saved plan. Its settings hold unless others are given{lent}."

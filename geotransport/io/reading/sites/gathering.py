@@ -10,6 +10,8 @@ from geotransport.io.reading.formats.cells import each, quote
 from geotransport.io.reading.hints import naming
 from geotransport.io.reading.inputs import Inputs
 from geotransport.io.reading.lanes.grids import TableauSheet, read_tableau
+from geotransport.io.reading.periods.joining import join_periods
+from geotransport.io.reading.periods.wide import advice_on
 from geotransport.io.reading.report import Report
 from geotransport.io.reading.sites.identity import to_sites
 from geotransport.io.reading.sites.index import SAY_WHICH_TABLE, SiteIndex
@@ -29,6 +31,7 @@ from geotransport.io.reading.vocabulary import BALANCES, ENDS
 from geotransport.model.arrays import Bools, Ints, Texts
 from geotransport.model.names import fold
 from geotransport.model.notices import amount, listing
+from geotransport.model.periods import Calendar
 from geotransport.model.sites import SITE_FIGURES, Sites
 
 _DETAILS = (*SITE_TEXTS, "lat", "lon", *SITE_FIGURES)
@@ -45,6 +48,7 @@ class FoundSites:
     """Each table, and which of its rows gave each site row. None where tables were joined."""
     unit: str
     """What the headers say that the quantities count, if anything."""
+    calendar: Calendar | None = None
 
 
 def read_sites(inputs: Inputs, *, need_quantities: bool) -> FoundSites:
@@ -104,10 +108,19 @@ def read_sites(inputs: Inputs, *, need_quantities: bool) -> FoundSites:
             report.refuse(
                 "rival-values", f"The quantities differ in their {kind}: {mixed}.", "Convert them to one."
             )
+    if need_quantities and not inputs.hints.periods and (rows["role"] == "").any():
+        for table in (table for table in tables if advice_on(table.headers)):
+            table.refuse_header(
+                "some rows have no supply or demand.", advice_on(table.headers), "no-quantity"
+            )
+            report.raise_problems()  # every row would only repeat it
     _settle_roles(rows, report, need_quantities=need_quantities)
     origins = [(table, frame["row"].to_numpy()) for table, frame in zip(tables, frames, strict=True)]
     unit = next(iter(measures.get("unit", ())), "")
-    return FoundSites(*to_sites(rows, report), tableau, None if is_joined else origins, unit)
+    if not (inputs.hints.periods and (dated := join_periods(rows, inputs.hints, report))):
+        return FoundSites(*to_sites(rows, report), tableau, None if is_joined else origins, unit)
+    site_index = to_sites(dated.rows, report, are_joined=True)[0]
+    return FoundSites(site_index, dated.site_of_row, tableau, None, unit, dated.calendar(site_index.sites.id))
 
 
 def _only_tableau(inputs: Inputs) -> TableauSheet | None:
@@ -137,6 +150,7 @@ def _refuse_no_quantities(table: Table, *, is_needed: bool) -> None:
     found = listing([quote(header) for header in table.headers if header], 20)
     cause = f"none of {found} is a supply or a demand."
     remedy = f"Rename the columns, or name them with {naming('supply')} and {naming('demand')}."
+    remedy = advice_on(table.headers) or remedy
     if is_needed:
         table.refuse_header(cause, remedy, "missing-column")
     else:

@@ -18,13 +18,16 @@ _QUALIFIERS = ("product", "role", "kind", "region", "country", "town", "address"
 _MOST_WARNINGS = 20
 
 
-def to_sites(rows: pd.DataFrame, report: Report) -> tuple[SiteIndex, Ints]:
-    """The sites, and for each row the site that it became."""
+def to_sites(rows: pd.DataFrame, report: Report, *, are_joined: bool = False) -> tuple[SiteIndex, Ints]:
+    """The sites, and for each row the site that it became. Rows that `are_joined` already are a site each."""
     first = _first_alike(rows)
+    if are_joined:
+        first = np.where(rows["role"] == "recipient", np.arange(len(rows)), first)
     is_recipient = (rows["role"] == "recipient").to_numpy()
     kept, site_of_row = np.unique(np.where(is_recipient, first, np.arange(len(rows))), return_inverse=True)
     columns = {
-        str(name): values.to_numpy()[kept] for name, values in rows.drop(columns=["is_faulty", "row"]).items()
+        str(name): values.to_numpy()[kept]
+        for name, values in rows.drop(columns=["is_faulty", "row", "period", "meaning"]).items()
     }
     columns["quantity"] = np.bincount(site_of_row, rows["quantity"].to_numpy(), len(kept)).astype(float)
     for name, declared in SITE_FIGURES.items():

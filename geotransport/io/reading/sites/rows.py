@@ -9,6 +9,8 @@ import pandas as pd
 
 from geotransport.errors import Citation
 from geotransport.io.reading.formats.cells import as_text, each, quote
+from geotransport.io.reading.periods.column import read_periods, warn_of_pooling
+from geotransport.io.reading.periods.wide import advice_on
 from geotransport.io.reading.report import too_large
 from geotransport.io.reading.sites.positions import read_positions
 from geotransport.io.reading.sites.quantities import (
@@ -19,9 +21,11 @@ from geotransport.io.reading.sites.quantities import (
 )
 from geotransport.io.reading.tables.column_checks import account_for_columns
 from geotransport.io.reading.tables.headers import kinds_in, role_in
+from geotransport.io.reading.tables.layout import is_number
 from geotransport.io.reading.tables.table import Table
-from geotransport.io.reading.vocabulary import ABSENT
+from geotransport.io.reading.vocabulary import ABSENT, QUANTITY_WORDS
 from geotransport.model.arrays import Bools, Floats, Texts
+from geotransport.model.periods import STOCK_COLUMNS
 from geotransport.model.problem import MAX_SITES
 from geotransport.model.sites import SITE_COLUMNS, SITE_FIGURES
 
@@ -32,7 +36,7 @@ SITE_SWITCHES = [name for name, each in SITE_COLUMNS.items() if each.dtype is bo
 _WHOLE_NUMBER = re.compile(r"^(\d+)[.,]00?$")
 _BLANK: dict[str, object] = {
     name: np.nan if each.dtype is float else each.default for name, each in SITE_COLUMNS.items()
-} | {"source": "", "source_row": -1, "kind": "", "is_faulty": False, "row": -1}
+} | {"source": "", "source_row": -1, "kind": "", "is_faulty": False, "row": -1, "period": "", "meaning": ""}
 
 
 def cite(rows: Mapping[str, Any] | pd.DataFrame, row: int) -> Citation:
@@ -58,6 +62,7 @@ def check_site_count(label: str, count: int) -> None:
 def read_site_rows(table: Table, measures: Measures) -> pd.DataFrame:
     """`measures` gathers the units and periods that quantities are given in, to compare across tables."""
     drop_misnamed_columns(table)
+    periods = _periods(table)
     account_for_columns(table)
     if not len(table) and table.body.is_optional:
         table.report.note(f"{table.label} has no rows.")
@@ -81,6 +86,7 @@ def read_site_rows(table: Table, measures: Measures) -> pd.DataFrame:
     is_first = np.diff(row, prepend=-1) > 0
     columns: dict[str, Any] = {role: table.texts(role)[row] for role in SITE_TEXTS if role != "town"}
     columns["postcode"] = postcode[row]
+    columns |= {} if periods is None else {"period": periods[0][row], "meaning": periods[1][row]}
     columns |= {role: read_switches(table, role)[row] for role in SITE_SWITCHES if role != "candidate"}
     for role, declared in SITE_FIGURES.items():
         # Of a row's two sites, the first pays a lump sum, and each takes what suits its role.
@@ -102,6 +108,21 @@ def read_site_rows(table: Table, measures: Measures) -> pd.DataFrame:
         row=row,
         **columns,
     )
+
+
+def _periods(table: Table) -> tuple[Texts, Texts] | None:
+    if table.hints.periods:
+        return read_periods(table)
+    warn_of_pooling(table)
+    if advice := advice_on(table.headers):
+        table.warn("periods-pooled", f"some columns were ignored. {advice}")
+    for name in STOCK_COLUMNS:
+        # Storage may as well be chilled or dry, which is no fault of someone who plans no stock.
+        if not all(
+            cell in ("", *QUANTITY_WORDS) or is_number(cell) for cell in set(table.cells(name)[:1000])
+        ):
+            del table.columns.index[name]
+    return None
 
 
 def kind_of(table: Table) -> str:

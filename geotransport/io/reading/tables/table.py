@@ -170,7 +170,9 @@ class Table:
 
     def figures(self, role: str, declared: Column) -> Floats:
         """A plain column of numbers, as it is declared. NaN is an empty cell."""
-        words = known.QUANTITY_WORDS if declared.default == np.inf else known.ABSENT_WORDS
+        words = (
+            known.QUANTITY_WORDS if declared.default == np.inf or role == "storage" else known.ABSENT_WORDS
+        )
         units = _UNITS_IN_CELLS.get(declared.unit, {declared.unit})
         return self.numbers(role, words=words, units=units, signed=declared.span[0] < 0).values
 

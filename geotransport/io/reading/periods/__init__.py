@@ -1,0 +1,1 @@
+"""Periods, as a column or as a column each."""
