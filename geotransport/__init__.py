@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from geotransport.api.output import draw, map_transform, write
     from geotransport.api.plan import Plan, solve
     from geotransport.api.scenarios import ScenarioStudy, run_scenarios
+    from geotransport.api.statement import Statement
     from geotransport.model.changes import Savings
     from geotransport.model.notices import Notice
     from geotransport.model.options import Rules, Tariff
@@ -47,6 +48,7 @@ __all__ = [
     "Rules",
     "Savings",
     "ScenarioStudy",
+    "Statement",
     "Tariff",
     "Totals",
     "Vehicle",
@@ -76,6 +78,7 @@ _HOMES = {
     "api.output": ("draw", "map_transform", "write"),
     "api.plan": ("Plan", "solve"),
     "api.scenarios": ("ScenarioStudy", "run_scenarios"),
+    "api.statement": ("Statement",),
     "model.notices": ("Notice",),
     "model.outcome": ("Costs", "Totals"),
     "model.options": ("Rules", "Tariff"),

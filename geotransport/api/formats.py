@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from geotransport.io.csv_file import csv_bytes
 from geotransport.io.documents import json_bytes, plan_document, saved_site_table
-from geotransport.io.tables import Table, flow_table
+from geotransport.io.tables import Table, flow_table, table_of
 from geotransport.model.checks import check_choice
 from geotransport.model.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from geotransport.io.workbook import StatementSheet
     from geotransport.render.pictures import Look
     from geotransport.render.pictures.look import FileFormat, Painter
+    from geotransport.studies.statement.statement import Stated
 
 ColorBy = Literal["supplier", "cost", "co2"]
 Layer = Literal["sites", "flows"]
@@ -106,8 +108,24 @@ def _geopackage(outcome: Outcome, style: Style) -> bytes:
 def _workbook(outcome: Outcome, _: Style) -> bytes:
     from geotransport.io.workbook import workbook_bytes
     from geotransport.render.wording import assumptions, proof_sentence
+    from geotransport.studies.statement.sources import plan_statement
 
-    return workbook_bytes(outcome, remarks=[proof_sentence(outcome), *assumptions(outcome)])
+    statement = statement_sheet(plan_statement(outcome)) if outcome.totals.by_mode else None
+    return workbook_bytes(
+        outcome, remarks=[proof_sentence(outcome), *assumptions(outcome)], statement=statement
+    )
+
+
+def statement_sheet(stated: Stated) -> StatementSheet:
+    from geotransport.io.statement_documents import statement_table
+    from geotransport.io.workbook import StatementSheet
+    from geotransport.render.statement import lead, method, not_counted
+    from geotransport.studies.statement.statement import CitedFactor
+
+    remarks = {"Method": method(stated), "Left out": not_counted(stated)}
+    return StatementSheet(
+        [lead(stated)], table_of(stated.factors, CitedFactor), remarks, statement_table(stated)
+    )
 
 
 def _graphml(outcome: Outcome, _: Style) -> bytes:

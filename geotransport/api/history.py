@@ -19,6 +19,7 @@ from geotransport.api.network import (
     require_inputs,
     settings_of,
 )
+from geotransport.api.statement import Statement
 from geotransport.errors import Fault, InputError
 from geotransport.geo.preparing import locate_and_measure
 from geotransport.io.documents import json_bytes
@@ -36,10 +37,11 @@ from geotransport.model.notices import Notice
 from geotransport.model.options import Options, Tariff, option
 from geotransport.model.settings import Settings
 from geotransport.model.vehicle import Vehicle
-from geotransport.planning.carbon import haulage_cautions
+from geotransport.planning.carbon import haulage_cautions, unused_factors
 from geotransport.render.history import audit_text, calibration_text
 from geotransport.studies.history.audit import Audited
 from geotransport.studies.history.calibration import Calibrated, calibrated
+from geotransport.studies.statement.sources import history_statement
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,9 +79,17 @@ class Audit:
     def _history(self) -> History:
         return self._audit.bill.history
 
+    def statement(self) -> Statement:
+        """Tonne-km and CO₂e of these shipments, by mode, leg, site, product, recipient and month."""
+        return self._statement
+
+    @cached_property
+    def _statement(self) -> Statement:
+        return Statement(history_statement(self._audit), self._inputs)
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
-        return audit_document(self._audit)
+        return audit_document(self._audit) | {"statement": self._statement.to_dict()}
 
     def _formats(self) -> Formats:
         return {
@@ -88,7 +98,7 @@ class Audit:
         }
 
     def __str__(self) -> str:
-        return audit_text(self._audit)
+        return audit_text(self._audit, self._statement._stated)
 
     def __repr__(self) -> str:
         return f"<Audit: {len(self._audit.charges):,} shipments, {self.total:,.2f}>"
@@ -178,9 +188,13 @@ def price(
     encoding: str | None = None,
     date_order: str | None = None,
     factors: Source | None = None,
+    statement: bool | None = None,
 ) -> Audit:
-    """Charge each shipment of a history by a rate card. A table of sites may place them. The options are `read`'s."""
-    options = reading_options(locals())
+    """Charge each shipment of a history by a rate card. A table of sites may place them. The options are `read`'s.
+
+    With `statement`, the card may be left out, for the CO₂ alone.
+    """
+    options = reading_options(locals()) | {"statement": statement}
     return audit_of(*_unfolded(inputs, options), tariff)
 
 
@@ -216,10 +230,14 @@ def audit_of(sources: Sequence[Source], options: Options, tariff: Tariff | None 
     from geotransport.io.reading import read_priced
 
     settings = settings_of(Settings(), tariff, options)
-    bill, card, report = read_priced(sources, hints_of(options), settings)
+    bill, card, report = read_priced(
+        sources, hints_of(options), settings, needs_card=not options.get("statement")
+    )
     warnings = tuple(dict.fromkeys(report.warnings))
     audit = Audited(bill, card, settings, warnings, tuple(report.notes))
-    audit = replace(audit, warnings=(*warnings, *haulage_cautions(audit.haulage)))
+    audit = replace(
+        audit, warnings=(*warnings, *haulage_cautions(audit.haulage), *unused_factors(audit.haulage))
+    )
     return Audit(audit, paths_among([*sources, options.get("factors")]))
 
 

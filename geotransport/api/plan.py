@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
+    from geotransport.api.statement import Statement
     from geotransport.io.reading import Source
 
 
@@ -106,6 +107,13 @@ class Plan:
             InputError: The model is an integer one, a limit on a sum of flows binds, or the plan is not optimal.
         """
         return as_frame(self._range_table())
+
+    def statement(self) -> Statement:
+        """Tonne-km and CO₂e by mode, leg, site, product and recipient, with the factors and the method."""
+        from geotransport.api.statement import Statement
+        from geotransport.studies.statement.sources import plan_statement
+
+        return Statement(plan_statement(self._outcome), self._inputs)
 
     @cached_property
     def _ranges(self) -> Ranges:

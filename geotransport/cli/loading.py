@@ -9,6 +9,7 @@ from typing import Any
 from geotransport.api.formats import Style
 from geotransport.api.network import Network, history_of, load, notes_on, require_inputs
 from geotransport.api.output import Result, figure_names, result_bytes
+from geotransport.api.plan import Plan
 from geotransport.cli import console
 from geotransport.cli.outputs import LAYER_FILES, left_behind, workbook_for
 from geotransport.errors import Fault, InputError
@@ -83,6 +84,12 @@ def save_results(
     others: Mapping[str, bytes] | None = None,
 ) -> None:
     """Each result under its file's name, which tells the format, the layer and the figure."""
+    if (
+        isinstance(plan := results.get("flows.csv"), Plan)
+        and plan.totals.by_mode
+        and "co2.csv" not in results
+    ):
+        results = {**results, "co2.csv": plan.statement()}
     at = {args.out / name: result for name, result in results.items()}
     if args.excel:
         at |= {workbook_for(path): result for path, result in at.items() if path.suffix == ".csv"}

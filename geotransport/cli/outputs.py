@@ -28,6 +28,7 @@ LAYER_FILES = ("sites.geojson", "flows.geojson")
 _RESULTS = re.compile(
     r"(plan|depots|methods|front|scenarios|charges|calibration)\.json|(plan|sites|flows)\.geojson|plan\.(gpkg|graphml|xlsx)|report\.html"
     r"|(flows|changes|ranges|ranking|methods|front|scenarios|lane-use|left-out|charges)\.(csv|xlsx)|steps\.(html|tex)|map\.(svg|pdf)"
+    r"|co2\.(csv|xlsx|json|html)"
     r"|(map|comparison|opportunity|cost-by-count|cost-to-serve|confidence|front|ends|scenarios)\.png|\.[0-9a-f]{16}\.part"
 )
 _NEED_OUT = ("format", "title", "color_by", "size", "dpi", "straight_lines", "split_layers")
@@ -59,6 +60,10 @@ def add_plan_file_options(parser: ArgumentParser) -> None:
     group.add_argument(
         "--split-layers", action="store_true", default=None, help=f"also write {' and '.join(LAYER_FILES)}"
     )
+
+
+def add_statement_option(parser: ArgumentParser, help_text: str) -> None:
+    parser.add_argument("--statement", action="store_true", default=None, help=help_text)
 
 
 def _file_for(text: str) -> str:

@@ -21,6 +21,9 @@ def configure(parser: ArgumentParser) -> None:
         default=None,
         help="how far each lane's unit cost can move before the plan should change; with --out, ranges.csv",
     )
+    outputs.add_statement_option(
+        parser, "tonne-km and CO₂ by mode, leg, site, product and recipient; with --out, co2.csv and co2.html"
+    )
     draws.add_options(parser)
     outputs.add_plan_file_options(parser)
 
@@ -51,18 +54,23 @@ def run(args: Namespace) -> None:
         current = current_plan(network)
         comparison = with_draws(compare(current, plan), repeats) if current else None
         tables = {"ranges": plan._range_table()} if args.ranges else {}
+    statement = plan.statement() if args.statement else None
     draws.tell_reused(comparison)
     if args.json:
-        console.show((comparison or plan).to_dict() | {key: records(table) for key, table in tables.items()})
+        document = (comparison or plan).to_dict() | {key: records(table) for key, table in tables.items()}
+        console.show(document | ({"statement": statement.to_dict()} if statement else {}))
     else:
         bridge = bridge_lines(comparison._bridge if comparison else None, network.tariff.currency)
         how_sure, differences = comparison._texts() if comparison else ("", "")
         print(sections_text(bridge, [how_sure], [str(plan)], [differences]))
         if args.ranges:
             print(f"\n{ranges_text(plan._outcome, plan._ranges)}")
+        if statement:
+            print(f"\n{statement}")
     console.warn(plan.warnings)
     if files:
         compared: dict[str, Result] = dict.fromkeys(_COMPARISON_FILES, comparison) if comparison else {}
         compared |= dict.fromkeys(figure_names(plan), plan)
         compared |= dict.fromkeys(figure_names(comparison), comparison) if comparison else {}
+        compared |= dict.fromkeys(("co2.csv", "co2.html"), statement) if statement else {}
         loading.save_results(dict.fromkeys(files, plan) | compared, style, args, tables)

@@ -24,7 +24,10 @@ SCHEMA = 1
 
 def charge_table(audit: Audited) -> Table:
     bill, card, shipments = audit.bill, audit.card, audit.bill.shipments
-    names, is_priced = bill.history.places.name, bill.rules >= 0
+    names, rules = bill.history.places.name, np.maximum(bill.rules, -1)
+    rule, source, carrier = (
+        np.append(each.astype(object), "")[rules] for each in (card.source_row, card.source, card.carrier)
+    )
     return {
         "row": shipments.row,
         "from": names[shipments.origin],
@@ -34,13 +37,13 @@ def charge_table(audit: Audited) -> Table:
         "kg": shipments.kg,
         "km": shipments.km,
         "charge": audit.charges,
-        "rule": np.where(is_priced, card.source_row[bill.rules].astype(object), ""),
-        "rule_source": np.where(is_priced, card.source[bill.rules], ""),
-        "carrier": np.where(
-            is_priced & (card.carrier[bill.rules] != ""), card.carrier[bill.rules], shipments.carrier
-        ),
+        "rule": rule,
+        "rule_source": source,
+        "carrier": np.where(carrier != "", carrier, shipments.carrier),
         "freight": shipments.freight,
         "co2_kg": audit.footprint["co2_kg"],
+        "co2_wtw_kg": audit.footprint["co2_wtw_kg"],
+        "tonne_km": audit.footprint["tonne_km"],
     } | (
         {"file": np.array([each.label for each in bill.history.sheets], object)[shipments.sheet]}
         if bill.history.sheets[1:]

@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,23 +22,45 @@ _LABEL_WIDTH, _VALUE_WIDTH = 32, 90
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#eef1f4"}
 
 
-def workbook_bytes(outcome: Outcome, *, remarks: Sequence[str]) -> bytes:
+@dataclass(frozen=True)
+class StatementSheet:
+    lead: Sequence[str]
+    factors: Table
+    remarks: Mapping[str, Sequence[str]]
+    """By their headings."""
+    splits: Table
+
+
+def workbook_bytes(
+    outcome: Outcome, *, remarks: Sequence[str], statement: StatementSheet | None = None
+) -> bytes:
     """`remarks` are the sentences on the proof and the assumptions."""
     tables = {"flows": flow_table(outcome), "sites": saved_site_table(outcome)}
-    return _book(tables, lambda book: _write_summary(book, outcome, remarks))
+    return _book(tables, lambda book: _write_summary(book, outcome, remarks), statement)
+
+
+def statement_workbook_bytes(statement: StatementSheet) -> bytes:
+    return _book({}, statement=statement)
 
 
 def table_workbook_bytes(name: str, table: Table) -> bytes:
     return _book({name: table})
 
 
-def _book(tables: Mapping[str, Table], write_first: Callable[[Any], None] = lambda _: None) -> bytes:
+def _book(
+    tables: Mapping[str, Table],
+    write_first: Callable[[Any], None] = lambda _: None,
+    statement: StatementSheet | None = None,
+) -> bytes:
     file = io.BytesIO()
     try:
         with Workbook(file, {"constant_memory": True}) as book:
             write_first(book)
             for name, table in tables.items():
                 _write_pages(book, name, table)
+            if statement is not None:
+                _write_pages(book, "co2", statement.splits)
+                _write_basis(book, statement)
     except (OSError, XlsxFileError) as error:
         raise not_built("workbook", error) from error
     return file.getvalue()
@@ -78,11 +101,33 @@ def _write_summary(book: Any, outcome: Outcome, remarks: Sequence[str]) -> None:
         row += len(pairs) + 2
 
 
+def _write_basis(book: Any, statement: StatementSheet) -> None:
+    sheet, header = book.add_worksheet("co2 basis"), book.add_format(_HEADER)
+    for column, (title, values) in enumerate(statement.factors.items()):
+        sheet.set_column(
+            column, column, max(min(_column_look(title, values)[0] + 2, _VALUE_WIDTH), _NARROWEST)
+        )
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    factors = zip(*map(plain_values, statement.factors.values()), strict=True)
+    sections: list[list[Sequence[Any]]] = [
+        ([[text] for text in ("CO₂ statement", *statement.lead)]),
+        [list(statement.factors), *factors],
+    ]
+    sections += [[[text] for text in (title, *texts)] for title, texts in statement.remarks.items()]
+    row = 0
+    for lines in sections:
+        for number, cells in enumerate(lines):
+            for column, value in enumerate(cells):
+                _write_cell(sheet, row + number, column, value, *[header] * (number == 0))
+        row += len(lines) + 1
+
+
 def _flattened(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for key, value in document.items():
         if isinstance(value, Mapping):
             yield from _flattened(value, f"{prefix}{key}.")
-        elif isinstance(value, list | tuple) and key == "service":
+        elif isinstance(value, list | tuple) and key in ("service", "modes", "own_factors"):
             yield from _flattened({f"{key}.{at}": each for at, each in enumerate(value, 1)}, prefix)
         else:
             yield f"{prefix}{key}", value

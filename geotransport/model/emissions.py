@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geotransport.model.arrays import Floats, Texts
+from geotransport.model.factors import SITES
 from geotransport.model.rounding import tidy_sum
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Factors, Vehicle, factors, specification, units_per_truck
@@ -28,7 +29,7 @@ class EmissionRates(NamedTuple):
 
 
 def loaded_factors(vehicle: Vehicle, accounting: Accounting) -> Factors:
-    return _PER_LANE if accounting == "per-lane" else factors(vehicle, filled=1)
+    return _PER_LANE if accounting == "per-lane" else factors(vehicle, filled=vehicle.load_factor or 1)
 
 
 def factor_source(vehicle: Vehicle, accounting: Accounting) -> str:
@@ -54,11 +55,16 @@ def known_sum(values: Floats) -> float | None:
     return None if np.isnan(values).any() else tidy_sum(values)
 
 
-def totals_by_mode(mode: Texts, tonne_km: Floats, cost: Floats, co2_kg: Floats, wtw_kg: Floats) -> ModeTotals:
-    """The cost is that of the rows that have one."""
-    figures = dict(zip(MODE_FIGURES, (tonne_km, np.nan_to_num(cost), co2_kg, wtw_kg), strict=True))
+def totals_by_mode(mode: Texts, *figures: Floats, handling_kg: Floats | None) -> ModeTotals:
+    """From `MODE_FIGURES`. The cost is that of the rows that have one."""
+    named = dict(zip(MODE_FIGURES, figures, strict=True))
+    named["cost"] = np.nan_to_num(named["cost"])
     rows = {name: np.flatnonzero(mode == name) for name in sorted(set(mode))}
-    return {name: {key: known_sum(v[own]) for key, v in figures.items()} for name, own in rows.items()}
+    totals = {name: {key: known_sum(v[own]) for key, v in named.items()} for name, own in rows.items()}
+    if handling_kg is not None:
+        kg = tidy_sum(handling_kg)
+        totals[SITES] = dict(zip(MODE_FIGURES, (0.0, 0.0, kg, kg), strict=True))
+    return totals
 
 
 def counted_km(km: Floats, unit_cost: Floats, accounting: Accounting) -> Floats:

@@ -53,7 +53,7 @@ class Factor:
     def scope(self) -> str:
         """What it holds for: `air up to 3,700 km`."""
         reach = "" if self.km_to is None else f" up to {self.km_to:,g} km"
-        return self.mode + (f" by {self.carrier}" if self.carrier else "") + reach
+        return self.mode + (f" with {self.carrier}" if self.carrier else "") + reach
 
 
 @cache

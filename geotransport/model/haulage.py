@@ -11,8 +11,10 @@ from geotransport.model.emissions import FOOTPRINT, counted_km, emission_rates
 from geotransport.model.factors import Factor, in_force
 from geotransport.model.fleet import Fleet
 from geotransport.model.lanes import ROAD
+from geotransport.model.outcome import Flows
 from geotransport.model.problem import Problem
 from geotransport.model.settings import Settings
+from geotransport.model.vehicle import Vehicle
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +34,23 @@ class Haulage:
     @classmethod
     def of(cls, problem: Problem, rows: Ints | Indices | None = None) -> Self:
         """These lanes, or all."""
-        columns = (problem.lanes.mode, problem.lanes.km, problem.unit_cost)
-        if rows is None:
-            return cls(problem.settings, problem.fleet, *columns)
-        fleet = Fleet(problem.fleet.vehicles, rows_of(problem.fleet.of_lane, rows))
-        return cls(problem.settings, fleet, *(rows_of(values, rows) for values in columns))
+        whole = cls(problem.settings, problem.fleet, problem.lanes.mode, problem.lanes.km, problem.unit_cost)
+        return whole if rows is None else whole.take(rows)
+
+    @classmethod
+    def of_flows(cls, problem: Problem, flows: Flows) -> Self:
+        """Enough to tell which factors a plan rests on."""
+        number = {vehicle.name: at for at, vehicle in enumerate(problem.fleet.vehicles)}
+        of_flow = np.fromiter((number.get(name, 0) for name in flows.vehicle), np.int32, len(flows))
+        return cls(
+            problem.settings, Fleet(problem.fleet.vehicles, of_flow), flows.mode, flows.km, flows.unit_cost
+        )
+
+    def take(self, rows: Ints | Indices | Bools) -> Self:
+        fleet = Fleet(self.fleet.vehicles, rows_of(self.fleet.of_lane, rows))
+        mode, km, unit_cost = (rows_of(values, rows) for values in (self.mode, self.km, self.unit_cost))
+        carrier = None if self.carrier is None else self.carrier[rows]
+        return type(self)(self.settings, fleet, mode, km, unit_cost, carrier)
 
     @cached_property
     def factors(self) -> tuple[Factor, ...]:
@@ -59,6 +73,23 @@ class Haulage:
                 fits &= self._folded_carrier == factor.carrier.casefold()
             place[fits if factor.km_to is None else fits & (self.km <= factor.km_to)] = number
         return place
+
+    @property
+    def used_factors(self) -> tuple[Factor, ...]:
+        return tuple(self.factors[at] for at in np.unique(distinct_part(self.factor)) if at >= 0)
+
+    @property
+    def counted_trucks(self) -> tuple[Vehicle, ...]:
+        """Those whose km give the CO₂ of a lane."""
+        return tuple(self.fleet.vehicles[at] for at in np.unique(self.fleet.of_lane[self.factor < 0]))
+
+    def scope_of(self, factor: Factor) -> str:
+        """`air over 3,700 km`, for the factor that has no bound of its own."""
+        kin = [
+            each.km_to for each in self.factors if (each.mode, each.carrier) == (factor.mode, factor.carrier)
+        ]
+        longest = max(filter(None, kin), default=None)
+        return factor.scope + (f" over {longest:,g} km" if longest and factor.km_to is None else "")
 
     @cached_property
     def _folded_carrier(self) -> Texts:

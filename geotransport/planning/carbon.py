@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from geotransport.model.arrays import Floats, distinct_part
-from geotransport.model.emissions import ModeTotals, totals_by_mode
-from geotransport.model.factors import SITES
+from geotransport.model.emissions import MODE_FIGURES, ModeTotals, totals_by_mode
+from geotransport.model.factors import shipped_factors
 from geotransport.model.fleet import has_assumed_payload
 from geotransport.model.haulage import Haulage, counts_tonnes
 from geotransport.model.lanes import ROAD
@@ -14,7 +14,6 @@ from geotransport.model.notices import Notice, amount, listing
 from geotransport.model.options import option
 from geotransport.model.outcome import Flows
 from geotransport.model.problem import Problem
-from geotransport.model.rounding import tidy_sum
 
 
 def give_weight() -> str:
@@ -25,11 +24,9 @@ def by_mode(problem: Problem, flows: Flows, handling_kg: Floats) -> ModeTotals:
     """Empty for someone who gave no weight, mode or the like."""
     if not counts_tonnes(problem):
         return {}
-    totals = totals_by_mode(flows.mode, flows.tonne_km, flows.cost, flows.co2_kg, flows.co2_wtw_kg)
-    if distinct_part(problem.sites.handling_co2_kg).any():
-        kg = tidy_sum(handling_kg)
-        totals[SITES] = {"tonne_km": 0.0, "cost": 0.0, "co2_kg": kg, "co2_wtw_kg": kg}
-    return totals
+    has_handling = distinct_part(problem.sites.handling_co2_kg).any()
+    figures = (getattr(flows, name) for name in MODE_FIGURES)
+    return totals_by_mode(flows.mode, *figures, handling_kg=handling_kg if has_handling else None)
 
 
 def carbon_cautions(problem: Problem, haulage: Haulage) -> Iterator[Notice]:
@@ -43,12 +40,28 @@ def carbon_cautions(problem: Problem, haulage: Haulage) -> Iterator[Notice]:
             f"A truck is taken to carry {amount(capacity * main.unit_kg / 1000)} t, or {amount(capacity)} units. "
             f"Give {option('capacity')} or {option('vehicle')} for the load that you really carry.",
         )
-    if named := sorted({factor.carrier for factor in problem.settings.factors} - {""}):
-        yield Notice(
-            "factor-unused",
-            f"A plan's lanes have no carrier, so the factors of {listing(named)} are not used. They hold for "
-            "shipments that are priced as they were.",
+    if problem.settings.factors:
+        yield from unused_factors(Haulage.of(problem))
+
+
+def unused_factors(haulage: Haulage) -> Iterator[Notice]:
+    """Those that may be misspelt. One for a mode of ours may just not be needed."""
+    ours = {ROAD, *(factor.mode for factor in shipped_factors())}
+    used = {(factor.mode, factor.carrier) for factor in haulage.used_factors}
+    idle = [
+        factor
+        for factor in haulage.settings.factors
+        if factor.km_to is None
+        and (factor.carrier or factor.mode not in ours)
+        and (factor.mode, factor.carrier) not in used
+    ]
+    if idle:
+        message = (
+            f"Nothing goes by {listing([factor.scope for factor in idle])}, so those factors are not used."
         )
+        if haulage.carrier is None and any(factor.carrier for factor in idle):
+            message += " A plan's lanes have no carrier: only shipments that are priced as they were do."
+        yield Notice("factor-unused", message)
 
 
 def haulage_cautions(haulage: Haulage) -> Iterator[Notice]:

@@ -6,6 +6,7 @@ from geotransport.model.changes import labels_by_id, largest_changes, savings
 from geotransport.model.methods import OWN_PLAN
 from geotransport.model.notices import amount, counted
 from geotransport.model.outcome import Outcome
+from geotransport.model.rounding import difference
 from geotransport.render import wording
 from geotransport.render.grid import cells, grid, grid_of_rows, printable
 from geotransport.render.savings import saving_remarks
@@ -43,11 +44,25 @@ def difference_lines(before: Outcome, after: Outcome, remarks: Sequence[str]) ->
         totals = [
             getattr(plan.totals, name) and sign * getattr(plan.totals, name) for plan in (before, after)
         ]
-        change = (
-            "–" if saving is None else ("−" if saving > 0 else "+" if saving < 0 else "") + style(abs(saving))
-        )
-        rows.append([title, *cells(totals, style), change])
+        rows.append([title, *cells(totals, style), _change(saving, style)])
+    tenths = "{:,.1f}".format
+    for figure, title in (("co2_kg", "  {}"), ("tonne_km", "Tonne-km {}")):
+        for mode in wording.modes_shown(before, after):
+            old, new = (wording.by_mode(plan, mode, figure) for plan in (before, after))
+            if old or new:
+                saving = None if old is None or new is None else difference(old, new)
+                rows.append(
+                    [
+                        title.format(wording.mode_phrase(mode)),
+                        *cells([old, new], tenths),
+                        _change(saving, tenths),
+                    ]
+                )
     return [*grid_of_rows(rows), "", *_change_lines(before, after), "", *map(printable, remarks)]
+
+
+def _change(saving: float | None, style: Callable[[float], str]) -> str:
+    return "–" if saving is None else ("−" if saving > 0 else "+" if saving < 0 else "") + style(abs(saving))
 
 
 def _change_lines(before: Outcome, after: Outcome) -> list[str]:

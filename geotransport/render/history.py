@@ -10,9 +10,11 @@ from geotransport.model.settings import Settings
 from geotransport.render import wording
 from geotransport.render.findings import TitledTable
 from geotransport.render.grid import cells, headed, sections_text, table_lines
+from geotransport.render.statement import lead
 from geotransport.studies.history.audit import Audited
 from geotransport.studies.history.bridge import Bridge
 from geotransport.studies.history.calibration import Calibrated
+from geotransport.studies.statement.statement import Stated
 
 _MOST_DIFFERENCES = 15
 MODEL_AGAINST_MODEL = "A saving is model against model, never against the invoices."
@@ -119,7 +121,7 @@ def calibration_text(found: Calibrated, settings: Settings) -> str:
     return sections_text(*map(table_lines, tables), headed("The fit", calibration_remarks(found, settings)))
 
 
-def audit_text(audit: Audited) -> str:
+def audit_text(audit: Audited, stated: Stated) -> str:
     bill, tariff = audit.bill, audit.settings.tariff
     unpriced = bill.shipments.row[np.isnan(audit.charges)]
     fuel = f", with {100 * tariff.fuel_surcharge:g}% for fuel" if tariff.fuel_surcharge else ""
@@ -137,7 +139,9 @@ def audit_text(audit: Audited) -> str:
         *distance_remarks(bill, audit.settings),
         f"{option('out')} and {option('json')} give each charge, with the rule that gave it.",
     ]
-    return sections_text(*map(table_lines, _difference_tables(audit)), headed("Charges", remarks))
+    emitted = [lead(stated), f"{option('statement')} splits it, and gives the factors."]
+    tables = map(table_lines, _difference_tables(audit))
+    return sections_text(*tables, headed("Charges", remarks), headed("CO₂", emitted))
 
 
 def _difference_tables(audit: Audited) -> list[TitledTable]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geotransport.model.emissions import known_sum
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
@@ -15,7 +16,11 @@ MOST_ROWS = 40
 
 def plan_summary(outcome: Outcome) -> str:
     return sections_text(
-        _match_lines(outcome), flow_lines(outcome), total_lines(outcome), assumption_lines(outcome)
+        _match_lines(outcome),
+        flow_lines(outcome),
+        mode_lines(outcome),
+        total_lines(outcome),
+        assumption_lines(outcome),
     )
 
 
@@ -64,6 +69,19 @@ def flow_lines(outcome: Outcome) -> list[str]:
     return lines
 
 
+def mode_lines(outcome: Outcome) -> list[str]:
+    if not (modes := wording.modes_shown(outcome)):
+        return []
+    (name, sign), tenths = wording.objective(outcome), "{:,.1f}".format
+    money = f"{'Freight' if sign > 0 else name} {outcome.problem.settings.tariff.currency}"
+    headings = {"tonne_km": "Tonne-km", "cost": money, "co2_kg": "CO₂ kg", "co2_wtw_kg": "Well to wheel"}
+    columns = {"Mode": modes}
+    for figure, heading in headings.items():
+        style = (lambda cost: wording.figure(sign * cost)) if figure == "cost" else tenths
+        columns[heading] = cells([wording.by_mode(outcome, mode, figure) for mode in modes], style)
+    return grid(columns)
+
+
 def total_lines(outcome: Outcome) -> list[str]:
     totals, currency = outcome.totals, outcome.problem.settings.tariff.currency
     objective, sign = wording.objective(outcome)
@@ -92,6 +110,8 @@ def total_lines(outcome: Outcome) -> list[str]:
         if (far := np.flatnonzero(outcome.out_of_reach)).size:
             far = far[np.argsort(-outcome.out_of_reach[far], kind="stable")]
             rows["Too far"] = listing(list(sites.label[far[:8]]), total=len(far))
+    if totals.by_mode and (tonne_km := known_sum(outcome.flows.tonne_km)) is not None:
+        rows["Carried"] = f"{tonne_km:,.1f} tonne-km"
     if totals.vehicle_km is not None:
         fuel = "" if totals.fuel_l is None else f" on {totals.fuel_l:,.1f} L of fuel"
         rows["Driven"] = f"{totals.vehicle_km:,.1f} vehicle-km{fuel}"

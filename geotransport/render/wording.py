@@ -6,11 +6,14 @@ import numpy as np
 
 from geotransport.model.arrays import Floats
 from geotransport.model.emissions import factor_source, loaded_factors
-from geotransport.model.lanes import ESTIMATED_SOURCES
+from geotransport.model.factors import SITES
+from geotransport.model.haulage import Haulage
+from geotransport.model.lanes import ESTIMATED_SOURCES, ROAD
 from geotransport.model.methods import CLASSIC_METHODS, OWN_PLAN
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import STREET_SOURCES, TRUCK_KMH
 from geotransport.model.outcome import Outcome
+from geotransport.model.vehicle import Vehicle
 from geotransport.planning.freight_cautions import is_by_vehicle_km
 from geotransport.planning.rules import settings_in
 
@@ -109,8 +112,8 @@ def basis_line(outcome: Outcome) -> str:
     """The least that must stand beside the totals."""
     sentences = [load_sentence(outcome), emissions_sentence(outcome)]
     if has_estimates(outcome):
-        kind = "straight-line" if "straight" in outcome.flows.km_source else "road"
-        sentences.append(f"Distances are {kind} estimates.")
+        kind = "straight-line " if "straight" in outcome.flows.km_source else "road "
+        sentences.append(f"Distances are {kind * (set(outcome.flows.mode) == {ROAD})}estimates.")
     return " ".join(sentences)
 
 
@@ -169,17 +172,84 @@ def _span(values: Floats) -> str:
 
 
 def emissions_sentence(outcome: Outcome) -> str:
-    settings, fleet = outcome.problem.settings, outcome.problem.fleet
-    vehicles = [fleet.vehicles[number] for number in _vehicles_used(outcome)]
-    per_km = [loaded_factors(vehicle, settings.emissions).co2_kg for vehicle in vehicles]
-    if settings.emissions == "per-lane":
-        distance = "km, with the unit cost standing in for km" if np.isnan(outcome.flows.km).any() else "km"
-        return f"CO₂ per lane: one trip on each lane in use, at {per_km[0]:g} kg a {distance}."
+    settings, haulage = outcome.problem.settings, Haulage.of_flows(outcome.problem, outcome.flows)
     if outcome.totals.co2_kg is None:
+        if lacks_weight(outcome):
+            return "CO₂ by the tonne-km needs the weight of a unit, which was not given."
         return "CO₂ by trips needs distances, which were not given."
-    way_back = ", plus the empty return" if any(vehicle.return_empty for vehicle in vehicles) else ""
-    factors = listing([f"{vehicle.name} {kg:.3f}" for vehicle, kg in zip(vehicles, per_km, strict=True)])
-    return f"CO₂ by trips, in kg CO₂e a loaded km, tank to wheel: {factors}{way_back}."
+    vehicles, sentences = _trucks_counted(outcome), []
+    per_km = [loaded_factors(vehicle, settings.emissions).co2_kg for vehicle in vehicles]
+    if vehicles and settings.emissions == "per-lane":
+        distance = "km, with the unit cost standing in for km" if np.isnan(outcome.flows.km).any() else "km"
+        sentences.append(f"CO₂ per lane: one trip on each lane in use, at {per_km[0]:g} kg a {distance}.")
+    elif vehicles:
+        factors = listing([f"{vehicle.name} {kg:.3f}" for vehicle, kg in zip(vehicles, per_km, strict=True)])
+        sentences.append(
+            f"CO₂ by trips, in kg CO₂e a loaded km, tank to wheel: {factors}{_running(vehicles)}."
+        )
+    if grams := [f"{haulage.scope_of(factor)} {factor.ttw_g:g}" for factor in haulage.used_factors]:
+        sentences.append(f"CO₂ in g CO₂e a tonne-km, tank to wheel: {listing(grams)}.")
+    return " ".join(sentences)
+
+
+def lacks_weight(outcome: Outcome) -> bool:
+    """Whether that is why CO₂ is unknown."""
+    return bool((np.isnan(outcome.flows.co2_kg) & ~np.isnan(outcome.flows.km)).any())
+
+
+def _trucks_counted(outcome: Outcome) -> tuple[Vehicle, ...]:
+    if not len(outcome.flows):
+        return outcome.problem.fleet.vehicles[:1]
+    return Haulage.of_flows(outcome.problem, outcome.flows).counted_trucks
+
+
+def _running(vehicles: tuple[Vehicle, ...]) -> str:
+    clauses = []
+    for name, clause in (
+        ("load_factor", "at a load factor of {}%"),
+        ("empty_running", "with {}% of all km empty"),
+    ):
+        if any(shares := [getattr(vehicle, name) for vehicle in vehicles]):
+            usual = 1.0 if name == "load_factor" else 0.0
+            clauses.append(clause.format(_span(100 * np.array([each or usual for each in shares]))))
+    clauses += ["plus the empty return"] * any(vehicle.return_empty for vehicle in vehicles)
+    return "".join(f", {clause}" for clause in clauses)
+
+
+def factors_sentence(outcome: Outcome) -> str:
+    accounting, haulage = outcome.problem.settings.emissions, Haulage.of_flows(outcome.problem, outcome.flows)
+    cited = [factor_source(vehicle, accounting) for vehicle in _trucks_counted(outcome)]
+    if haulage.used_factors:
+        cited = [f"for trucks, {source}" for source in cited]
+        cited += [f"for {haulage.scope_of(factor)}, {factor.citation}" for factor in haulage.used_factors]
+    has_handling = SITES in outcome.totals.by_mode
+    scope = (
+        "Transport is counted, and handling at the sites' own figures"
+        if has_handling
+        else "Only transport is counted"
+    )
+    return f"Factors: {'; '.join(dict.fromkeys(cited))}. {scope}."
+
+
+def modes_shown(*outcomes: Outcome) -> list[str]:
+    """Those to split the totals by: none where all goes by road."""
+    used = {
+        mode
+        for plan in outcomes
+        for mode, sums in plan.totals.by_mode.items()
+        if mode != SITES or sums["co2_kg"]
+    }
+    modes = sorted(used, key=lambda m: (m == SITES, m))
+    return [] if modes == [ROAD] else modes
+
+
+def by_mode(outcome: Outcome, mode: str, figure: str) -> float | None:
+    """0 for a mode that the plan does not use."""
+    return outcome.totals.by_mode.get(mode, {}).get(figure, 0.0)
+
+
+def mode_phrase(mode: str) -> str:
+    return "at sites" if mode == SITES else f"by {mode}"
 
 
 def proof_sentence(outcome: Outcome) -> str:
@@ -214,18 +284,22 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     settings = problem.settings
     sentences = [load_sentence(outcome), emissions_sentence(outcome)]
     if outcome.totals.co2_kg is not None:
-        vehicles = (problem.fleet.vehicles[number] for number in _vehicles_used(outcome))
-        cited = "; ".join(dict.fromkeys(factor_source(vehicle, settings.emissions) for vehicle in vehicles))
-        sentences.append(f"Factors: {cited}. Only transport is counted.")
+        sentences.append(factors_sentence(outcome))
     sources = set(outcome.flows.km_source) - {""}
+    routers = {mode: problem.router_by(mode) for mode in sorted(set(outcome.flows.mode))}
+    routers = {
+        mode: own for mode, own in routers.items() if own is not problem.router and own.km_source in sources
+    }
+    sources -= {own.km_source for own in routers.values()}
     if problem.router.km_source in sources:
         sentences.append(f"Distances: {problem.router.description}.")
     if settings.geography.fill_gaps and "builtin" in sources - {problem.router.km_source}:
         sentences.append("Lanes with no street-level route are estimated over built-in roads.")
         sources.remove("builtin")
     if others := sources - {problem.router.km_source}:
-        some = "Some distances" if problem.router.km_source in sources else "Distances"
+        some = "Some distances" if problem.router.km_source in sources or routers else "Distances"
         sentences.append(f"{some} are as given{', and are estimates' if others & ESTIMATED_SOURCES else ''}.")
+    sentences += [f"Km by {mode}: {own.description}." for mode, own in routers.items()]
     if shows_hours and has_estimated_hours(outcome):
         sentences.append(pace_sentence(settings.geography.pace))
     if settings.tariff.inbound_rate is not None:

@@ -63,7 +63,10 @@ class Trace:
             shipment = tableau.shipment(amounts)
             flows = price_flows(problem, shipment)
             cost = tableau.transport.cost[shipment.lanes] @ shipment.units + fixed_cost
-            rows.append([cost, *(getattr(flows, name).sum() for name in STEP_FIGURES[1:])])
+            sums = {name: getattr(flows, name).sum() for name in STEP_FIGURES[1:]}
+            at_site = problem.sites.handling_co2_kg
+            sums["co2_kg"] += flows.units @ (at_site[flows.origin] + at_site[flows.destination])
+            rows.append([cost, *sums.values()])
         figures = dict(zip(STEP_FIGURES, tidy(np.array(rows)).T, strict=True))
         optimum = self.classic.optimum.totals
         is_comparable = np.isclose(figures["units"], optimum.units, rtol=1e-9, atol=0) & (optimum.cost != 0)

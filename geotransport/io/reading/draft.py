@@ -99,7 +99,9 @@ def read_draft(
     return draft
 
 
-def read_priced(sources: Sequence[Source], hints: Hints, settings: Settings) -> tuple[Bill, RateCard, Report]:
+def read_priced(
+    sources: Sequence[Source], hints: Hints, settings: Settings, *, needs_card: bool = True
+) -> tuple[Bill, RateCard, Report]:
     """A history, with or without dates, and the rate card to charge it by."""
     inputs = Inputs.open(sources, replace(hints, dated="optional"))
     own, card = read_sites(inputs, need_quantities=False).site_index.sites, read_cards(inputs)
@@ -112,12 +114,14 @@ def read_priced(sources: Sequence[Source], hints: Hints, settings: Settings) -> 
             f"There are no shipments in {inputs.label}.",
             "Give a table with from, to, and units or kg.",
         )
-    if card is None:
+    if card is None and needs_card:
         raise refusal(
             "no-table",
             f"There is no rate card in {inputs.label}.",
-            "Give a table with price and per, or a grid of weights by zones.",
+            "Give a table with price and per, or a grid of weights by zones. "
+            f"For their CO₂ alone, give {option('statement')}.",
         )
+    card = RateCard.create(0) if card is None else card
     for table in inputs.tables("lanes"):
         table.warn(
             "sheet-ignored",

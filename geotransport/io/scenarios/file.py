@@ -69,7 +69,7 @@ class ScenarioFile:
             keys := [key_of(name) for name in self.options if name in QUESTION_CHECKS and name not in known]
         ):
             return []
-        readers = "`geotransport depots`, `rounds` or `solve`"
+        readers = "`geotransport depots`, `price`, `rounds` or `solve`"
         message = f"{self.path} sets {listing(keys)}, which only {readers} reads from it."
         return [Notice("key-unused", f"{message} That has no effect here.")]
 

@@ -155,6 +155,7 @@ QUESTION_CHECKS: dict[str, Check] = {
         *(name for name in names_in(DEPOTS, HOW_SURE, ROUNDS) if name not in ("add", "close", "choose"))
     ),
     "ranges": switch,
+    "statement": switch,
 }
 """What `depots`, `rounds` or `solve` is to ask of the base case."""
 READING_CHECKS: dict[str, Check] = {

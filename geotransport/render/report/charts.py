@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from geotransport.model.arrays import Floats, Ints
+from geotransport.model.factors import SITES
 from geotransport.model.notices import amount, counted
 from geotransport.model.outcome import Outcome
 from geotransport.render.report.headline import percent, rounded
-from geotransport.render.wording import has_estimates, mass
+from geotransport.render.wording import by_mode, has_estimates, lacks_weight, mass
 
 _MOST_BARS = 12
 _OTHERS_COLOR = "#a5abb1"
@@ -83,8 +84,9 @@ def utilisation(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
 def co2_by_supplier(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
     sites, flows, total_kg = outcome.problem.sites, outcome.flows, outcome.totals.co2_kg
     if total_kg is None:
-        return BarChart("CO₂ is unknown, since not every lane has a distance.", [])
-    if total_kg == 0:
+        lack = "a unit has no weight" if lacks_weight(outcome) else "not every lane has a distance"
+        return BarChart(f"CO₂ is unknown, since {lack}.", [])
+    if not flows.co2_kg.any():
         return BarChart("The plan emits no CO₂ on the road.", [])
     kg = np.bincount(flows.origin, flows.co2_kg, len(sites)).astype(float)
     groups = _groups(outcome, np.unique(flows.origin).astype(np.int64), kg, colors)
@@ -96,6 +98,8 @@ def co2_by_supplier(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
     lead = f"The lanes from {bars[0].name} emit most, {bars[0].value} of the total."
     if sites.is_depot[flows.origin].any():
         lead += " A depot counts the lanes that leave it."
+    if handling_kg := by_mode(outcome, SITES, "co2_kg"):
+        lead += f" Handling at sites adds {mass(handling_kg)}."
     return BarChart(lead, bars)
 
 

@@ -11,7 +11,7 @@ from geotransport.render.grid import UNKNOWN, cells
 from geotransport.render.report.listings import Listing, ListingColumn
 from geotransport.render.report.selection import MOST_LANES
 from geotransport.render.savings import verdict
-from geotransport.render.wording import figure
+from geotransport.render.wording import by_mode, figure, mode_phrase, modes_shown
 from geotransport.studies.savings.saving import Saving
 
 Style = Callable[[float], str]
@@ -45,7 +45,7 @@ def _lead(before: Outcome, after: Outcome, saving: Saving) -> str:
     return " ".join(sentences)
 
 
-def _measures(outcome: Outcome) -> dict[str, Measure]:
+def _measures(outcome: Outcome, modes: list[str]) -> dict[str, Measure]:
     totals, currency = outcome.totals, outcome.problem.settings.tariff.currency
     tenths = "{:,.1f}".format
     parts = asdict(totals.costs).items()
@@ -57,12 +57,17 @@ def _measures(outcome: Outcome) -> dict[str, Measure]:
         "Vehicle-km": (totals.vehicle_km, tenths),
         "Fuel, L": (totals.fuel_l, tenths),
         "CO₂, kg": (totals.co2_kg, tenths),
+        **{
+            f"{title} {mode_phrase(mode)}{unit}": (by_mode(outcome, mode, name), tenths)
+            for name, title, unit in (("co2_kg", "of which", ", kg"), ("tonne_km", "Tonne-km", ""))
+            for mode in modes
+        },
         "Lanes in use": (len(outcome.flows), amount),
     }
 
 
 def _totals(before: Outcome, after: Outcome) -> Listing:
-    earlier, later = _measures(before), _measures(after)
+    earlier, later = (_measures(plan, modes_shown(before, after)) for plan in (before, after))
     rows = []
     for name, (_, style) in (later | earlier).items():
         old, new = (measures.get(name, (None, style))[0] for measures in (earlier, later))

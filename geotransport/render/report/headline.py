@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from geotransport.model.notices import amount, counted
 from geotransport.model.outcome import Outcome
-from geotransport.render.wording import cost_parts, figure, mass, objective
+from geotransport.render.wording import cost_parts, figure, lacks_weight, mass, objective
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,12 @@ def key_figures(outcome: Outcome) -> list[KeyFigure]:
         fuel = "" if totals.fuel_l is None else f"on {rounded(totals.fuel_l)} L of fuel"
         figures.append(KeyFigure("Driven", rounded(totals.vehicle_km), "vehicle-km", fuel))
     if totals.co2_kg is None:
-        return [*figures, KeyFigure("CO₂", "unknown", note="without distances")]
+        return [
+            *figures,
+            KeyFigure(
+                "CO₂", "unknown", note="without a weight" if lacks_weight(outcome) else "without distances"
+            ),
+        ]
     well = "" if totals.co2_wtw_kg is None else f"tank to wheel; {mass(totals.co2_wtw_kg)} well to wheel"
     return [*figures, KeyFigure("CO₂", *_split(mass(totals.co2_kg)), well)]
 

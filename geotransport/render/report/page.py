@@ -52,6 +52,7 @@ def report_bytes(
         bridge_note=MODEL_AGAINST_MODEL,
         bill=_bill(outcome),
         service=_service(outcome, before, offered),
+        statement=_statement(outcome),
         cost_map=_cost_map(outcome) if has_map and outcome.problem.draft.carriage.is_used else "",
         alternatives=[
             (table.title, listings.titled_listing(table, at)) for at, table in enumerate(findings.tables)
@@ -88,6 +89,15 @@ def _bill(outcome: Outcome) -> object:
     from geotransport.render.report.history import plan_bill
 
     return plan_bill(outcome)
+
+
+def _statement(outcome: Outcome) -> object:
+    if not outcome.totals.by_mode:
+        return None
+    from geotransport.render.report.statement import statement_section
+    from geotransport.studies.statement.sources import plan_statement
+
+    return statement_section(plan_statement(outcome))
 
 
 def _service(outcome: Outcome, before: Outcome | None, offered: Problem | None) -> object:

@@ -60,7 +60,10 @@ class Audited:
     @cached_property
     def by_mode(self) -> ModeTotals:
         tonne_km, co2_kg, wtw_kg = (self.footprint[name] for name in ("tonne_km", "co2_kg", "co2_wtw_kg"))
-        return totals_by_mode(self.bill.shipments.mode, tonne_km, self.charges, co2_kg, wtw_kg)
+        shipments, at_site = self.bill.shipments, self.bill.history.places.handling_co2_kg
+        unit_kg = at_site[shipments.origin] + at_site[shipments.destination] * ~self.bill.is_inbound
+        handling_kg = shipments.units * unit_kg if at_site.any() else None
+        return totals_by_mode(shipments.mode, tonne_km, self.charges, co2_kg, wtw_kg, handling_kg=handling_kg)
 
     def largest_differences(self, most: int) -> Ints:
         off = np.where(self.bill.is_compared, np.abs(self.charges - self.bill.shipments.freight), 0)

@@ -66,7 +66,8 @@ def with_same_settings(before: Outcome, after: Outcome, clock: Clock) -> tuple[O
     counting = {
         "tariff": old.tariff != new.tariff,
         "price for part loads": old.rules.whole_trucks != new.rules.whole_trucks,
-        "way of counting CO₂": bool(new.tariff.carbon_price) and old.emissions != new.emissions,
+        "way of counting CO₂": bool(new.tariff.carbon_price)
+        and (old.emissions, old.factors) != (new.emissions, new.factors),
     }
     if not (names := [name for name, differs in counting.items() if differs]):
         return None

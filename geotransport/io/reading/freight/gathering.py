@@ -63,6 +63,8 @@ def read_bill(inputs: Inputs, own: Sites, card: RateCard, settings: Settings) ->
     """Every shipment as it stands, charged by the card. One that has no charge stays."""
     found = _placed(inputs, own, settings)
     history, stated = found.history, _stated_roles(own, found)
+    handling_kg = np.append(own.handling_co2_kg, 0.0)[found.listed]
+    history = replace(history, places=replace(history.places, handling_co2_kg=handling_kg))
     if set(card.carrier) & set(card.source):
         history = _with_known_carriers(history, card, inputs.report)
     forward = history.leaving_out(
@@ -83,7 +85,9 @@ def read_bill(inputs: Inputs, own: Sites, card: RateCard, settings: Settings) ->
             f"The shipments name no mode and so go by road: the rates for {listing(others)} never apply. "
             "Give the shipments a column mode.",
         )
-    if found.not_found and (card.needs("km") or len(found.not_found) < len(history.places) / 2):
+    if found.not_found and (
+        not len(card) or card.needs("km") or len(found.not_found) < len(history.places) / 2
+    ):
         count, why = counted(len(found.not_found), "place"), next(iter(found.not_found.values()))
         inputs.report.warn("not-located", f"{count} had no position, and so no km. {why}")
     _tell_left_out(history, found, inputs, may_stop=False)

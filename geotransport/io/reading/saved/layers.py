@@ -53,6 +53,7 @@ def split_off_plan(sheets: list[Sheet], label: str) -> tuple[SavedFile | None, l
     plan.flows = [sheet for sheet in plan.flows if sheet.titles[:1] == ("flows",)] or plan.flows
     if header and not plan.sites:
         raise damaged_plan(label, "it has no layer of sites")
+    rest = [sheet for sheet in rest if sheet.titles[:1] not in (("co2",), ("co2 basis",))]
     return (plan, rest) if plan.sites else (None, sheets)
 
 
