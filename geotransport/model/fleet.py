@@ -24,10 +24,7 @@ class Fleet:
 
     def __post_init__(self) -> None:
         for vehicle in filter(lacks_payload, self.vehicles):
-            cause = f"Vehicle {vehicle.name!r} has no known payload for a unit's weight to fill."
-            with_payload = ", ".join(name for name, preset in PRESETS.items() if preset.payload_kg)
-            remedy = f"Choose from {with_payload}, or give the capacity."
-            raise InputError(Fault("bad-vehicle", cause, remedy, value=vehicle.name))
+            raise no_payload(vehicle)
 
     @classmethod
     def of(cls, sites: Sites, lanes: Lanes, settings: Settings) -> Self:
@@ -72,6 +69,13 @@ def loaded_like(vehicle: Vehicle, main: Vehicle) -> Vehicle:
         empty_running=empties.empty_running,
         load_factor=vehicle.load_factor or main.load_factor,
     )
+
+
+def no_payload(vehicle: Vehicle) -> InputError:
+    cause = f"Vehicle {vehicle.name!r} has no known payload for a unit's weight to fill."
+    with_payload = ", ".join(name for name, preset in PRESETS.items() if preset.payload_kg)
+    remedy = f"Choose from {with_payload}, or give the capacity."
+    return InputError(Fault("bad-vehicle", cause, remedy, value=vehicle.name))
 
 
 def has_assumed_payload(vehicle: Vehicle) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from geotransport.model.arrays import Floats, distinct_part
 from geotransport.model.emissions import MODE_FIGURES, ModeTotals, totals_by_mode
 from geotransport.model.factors import shipped_factors
-from geotransport.model.fleet import has_assumed_payload
+from geotransport.model.fleet import has_assumed_payload, no_payload
 from geotransport.model.haulage import Haulage, counts_tonnes
 from geotransport.model.lanes import ROAD
 from geotransport.model.notices import Notice, amount, listing
@@ -27,6 +27,17 @@ def by_mode(problem: Problem, flows: Flows, handling_kg: Floats) -> ModeTotals:
     has_handling = distinct_part(problem.sites.handling_co2_kg).any()
     figures = (getattr(flows, name) for name in MODE_FIGURES)
     return totals_by_mode(flows.mode, *figures, handling_kg=handling_kg if has_handling else None)
+
+
+def require_payload(problem: Problem) -> None:
+    """A weight alone is for other modes and factors. With only trucks it says too little.
+
+    This is asked of what the user gave, so that a study may still close the last terminal.
+    """
+    vehicle = problem.draft.carriage.loading(problem.settings.vehicle)
+    has_other_use = problem.lanes.has_modes or problem.settings.factors or problem.sites.modes.any()
+    if has_assumed_payload(vehicle) and not has_other_use:
+        raise no_payload(vehicle)
 
 
 def carbon_cautions(problem: Problem, haulage: Haulage) -> Iterator[Notice]:
