@@ -328,6 +328,8 @@ def credit_lines(outcome: Outcome, *, on_map: bool = True) -> list[str]:
         lines.append("Roads: © OpenStreetMap contributors, Natural Earth")
     elif problem.router.km_source in STREET_SOURCES:
         lines.append("Roads: © OpenStreetMap contributors")
+    if "sea-lanes" in outcome.flows.km_source:
+        lines.append("Shipping lanes: Eurostat, © European Union")
     if geocoder := problem.settings.geography.geocoder:
         lines.append(address_credit(geocoder))
     if on_map or problem.sites.matched.any():
