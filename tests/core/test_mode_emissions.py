@@ -107,6 +107,16 @@ def test_factors_are_a_keyword_and_a_key_of_scenario_files(write_csv, tmp_path):
         assert gt.solve(network, vehicle=vehicle).co2_kg == pytest.approx(360 + LAST_LEG_KG)
 
 
+def test_scenarios_vary_the_load_factor_under_the_studys_factors(cli, write_csv):
+    inputs = [str(write_csv(SITES.format(""))), str(write_csv(LANES.format("rail", 600)))]
+    write_csv("mode,ttw_g\nrail,10", "own.csv")
+    study = f"inputs = {inputs}\nfactors = 'own.csv'\nunit-kg = 2000\ncapacity = 10\n[[grid]]\nload-factor = ['50%']"
+    write_csv(study, "study.toml")
+    for _ in ("solved", "resumed"):
+        rows = cli("scenarios", "study.toml", "--workers", 1, "--json").json["scenarios"]
+        assert rows[-1]["totals"]["co2_kg"] == pytest.approx(360 + 2 * LAST_LEG_KG)
+
+
 def test_a_copy_of_our_file_changes_nothing(solve):
     assert (
         solve(f"{LOAD} --factors {data_path('emission_factors.csv')}").json["totals"]

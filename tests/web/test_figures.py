@@ -65,6 +65,17 @@ def test_settings_are_the_flags_of_the_command_line(planner, cli, study, towns):
     assert results(planner.plan(study)) == results(expected)
 
 
+def test_a_study_keeps_its_own_factors_and_its_load_factor(planner, cli, write_csv):
+    inputs = (
+        write_csv("name,supply,demand\nA,9,\nX,,9"),
+        write_csv("from,to,mode,km,unit_cost\nA,X,rail,100,1"),
+    )
+    flags = "--unit-kg", 1000, "--load-factor", "60%", "--factors", write_csv("mode,ttw_g\nrail,10")
+    saved = cli("solve", *inputs, *flags, "--json")
+    plan = planner.plan(planner.open(write_csv(saved.out, "plan.json"))["study"])
+    assert (results(plan), plan["totals"]["co2_kg"]) == (results(saved.json), 9)
+
+
 def test_a_new_depot_saves_what_the_depots_command_says(planner, cli, study, towns):
     tried = study | {"sites": [*study["sites"], LODZ]}
     answer = planner.answer("plans", study=tried, baseline=study).json()

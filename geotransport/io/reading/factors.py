@@ -103,7 +103,7 @@ def _factors_in(table: Table) -> dict[int, Factor]:
             table.refuse(row, f"{table.header('ttw_g')} is empty.", "Give it; 0 for an electric vehicle.")
         else:
             words: dict[str, Any] = {name: table.texts(name)[row] for name in texts}
-            words |= {**given, "mode": mode_named(words["mode"])}
+            words |= {**given, "mode": mode_named(words["mode"]), "year": words["year"].removesuffix(".0")}
             try:
                 factors[row] = Factor(**words)
             except InputError as error:

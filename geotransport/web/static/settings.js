@@ -163,6 +163,14 @@ const GROUPS = {
       path: "settings.vehicle.return_empty",
       hint: "In CO₂, not in cost",
     }),
+    control("number", "Load factor", {
+      path: "settings.vehicle.load_factor",
+      hint: "0.6 is 60% full when laden. In CO₂, not in cost",
+    }),
+    control("number", "Empty running", {
+      path: "settings.vehicle.empty_running",
+      hint: "0.2 is a fifth of all km. In CO₂, not in cost",
+    }),
     control("choice", "Count CO₂", {
       path: "settings.accounting",
       choices: () => ({ trips: "for every trip", "per-lane": "once a lane" }),
