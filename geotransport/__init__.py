@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from geotransport.api.network import Network, read
     from geotransport.api.output import draw, map_transform, write
     from geotransport.api.plan import Plan, solve
+    from geotransport.api.rounds import RoundPlan, plan_rounds
     from geotransport.api.scenarios import ScenarioStudy, run_scenarios
     from geotransport.api.statement import Statement
     from geotransport.model.changes import Savings
@@ -45,6 +46,7 @@ __all__ = [
     "Network",
     "Notice",
     "Plan",
+    "RoundPlan",
     "Rules",
     "Savings",
     "ScenarioStudy",
@@ -59,6 +61,7 @@ __all__ = [
     "locate_depots",
     "map_transform",
     "pareto_front",
+    "plan_rounds",
     "price",
     "read",
     "run_scenarios",
@@ -77,6 +80,7 @@ _HOMES = {
     "api.network": ("Network", "read"),
     "api.output": ("draw", "map_transform", "write"),
     "api.plan": ("Plan", "solve"),
+    "api.rounds": ("RoundPlan", "plan_rounds"),
     "api.scenarios": ("ScenarioStudy", "run_scenarios"),
     "api.statement": ("Statement",),
     "model.notices": ("Notice",),

@@ -3,23 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geotransport.api import formats
-from geotransport.api.comparison import REPORT_DPI, Comparison, WithSaving, current_plan, draws_asked
+from geotransport.api.comparison import (
+    DRAW_OPTIONS,
+    REPORT_DPI,
+    Comparison,
+    WithSaving,
+    current_plan,
+    draws_asked,
+)
 from geotransport.api.formats import Formats, Style, as_frame, side_by_side
 from geotransport.api.network import Network, as_network
 from geotransport.api.plan import Plan
+from geotransport.api.rounds import RoundPlan, rounds_asked
 from geotransport.errors import Fault, InputError
 from geotransport.io.documents import json_bytes
 from geotransport.io.study_documents import bridge_document, depots_document
 from geotransport.io.tables import table_of
-from geotransport.model.checks import unfit
+from geotransport.model.checks import switch, unfit
 from geotransport.model.clock import Clock
-from geotransport.model.options import NewDepots, Rules, among, option
+from geotransport.model.notices import listing
+from geotransport.model.options import NewDepots, Options, Rounds, Rules, among, given, option
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Vehicle
 from geotransport.render import wording
@@ -42,6 +51,7 @@ if TYPE_CHECKING:
 
     from geotransport.api.draws import HowSure
     from geotransport.render.pictures.look import Painter
+    from geotransport.studies.draws.request import Request
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,6 +109,11 @@ class DepotStudy(WithSaving):
     def runners_up(self) -> pd.DataFrame:
         """The best plans found that swap one opened candidate for another."""
         return as_frame(table_of(self._study.runners_up, RunnerUp))
+
+    @property
+    def rounds(self) -> RoundPlan | None:
+        """Those of `after`, where the study was asked to price by rounds."""
+        return None
 
     def cost_by_count(self) -> pd.DataFrame:
         """The best plan with up to three depots fewer and more, and its towns. Each takes up to ten seconds."""
@@ -175,6 +190,24 @@ class DepotStudy(WithSaving):
         return f"<DepotStudy: opens {', '.join(self.opened) or 'none'}; {wording.totals_line(self._study.after)}>"
 
 
+def questions_in(
+    keywords: Options, time_limit_s: float | None
+) -> tuple[tuple[Rounds, int] | None, Request | None]:
+    """What is asked of rounds, with its seed; and of the draws."""
+    options = Rounds(**given(among(keywords, Rounds)))
+    if not switch(keywords.get("rounds") or False, option("rounds")):
+        if unused := [
+            option(name) for name, value in asdict(options).items() if value != getattr(Rounds, name)
+        ]:
+            cause = f"{listing(unused)} can only go with {option('rounds')}."
+            raise InputError(Fault("option-unused", cause, "Give that too."))
+        return None, draws_asked(keywords, time_limit_s)
+    if drawn := [option(name) for name in DRAW_OPTIONS if name != "seed" and keywords[name] is not None]:
+        cause = f"Rounds take no {listing(drawn)}: each draw would have to route every choice again."
+        raise InputError(Fault("rival-options", cause, f"Draw without {option('rounds')}."))
+    return rounds_asked(keywords), None
+
+
 def locate_depots(
     network: Network | nx.DiGraph[Any],
     *,
@@ -201,6 +234,13 @@ def locate_depots(
     rate_spread: float | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    rounds: bool = False,
+    round_cost: float = 0.0,
+    max_stops: int | None = None,
+    shift_hours: float | None = None,
+    stop_minutes: float = 0.0,
+    days: int | None = None,
+    delivery_days: int | None = None,
 ) -> DepotStudy:
     """Add or close depots, choose among the sites marked `candidate`, or search the whole map.
 
@@ -222,8 +262,9 @@ def locate_depots(
         demand_spread: Each recipient's demand may be off by this much, as `"20%"` or 0.2.
         rate_spread: The prices of each leg and mode may be off by this much, all together.
         workers: How many local processes solve the draws. `scheduler` names a Dask cluster in their place.
+        rounds: Price the last leg by delivery rounds. The options after it, and `seed`, are those of `plan_rounds`.
     """
-    repeats = draws_asked(locals(), time_limit_s)
+    by_rounds, repeats = questions_in(locals(), time_limit_s)
     asked, clock = among(locals(), NewDepots), Clock(time_limit_s)
     additions = list(add.items() if isinstance(add, Mapping) else add)
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in additions):
@@ -237,6 +278,13 @@ def locate_depots(
         cause = f"{option('draws')} compares choices by cost, and {option('objective', objective)} does not."
         remedy = f"Give {option('choose', 'N')} and a target for {option('service')} instead."
         raise InputError(Fault("rival-options", cause, remedy))
+    if by_rounds:
+        from geotransport.api.round_depots import RoundDepotStudy
+        from geotransport.studies.rounds.depots import study_depots_by_rounds
+
+        return RoundDepotStudy(
+            study_depots_by_rounds(network._problem, request, *by_rounds, clock), network._inputs, None
+        )
     found, how_sure = study.study_depots(network._problem, request, clock), None
     if repeats:
         from geotransport.api.draws import HowSure

@@ -2,9 +2,9 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from geotransport.cli import draws, outputs
+from geotransport.cli import draws, outputs, rounds
 from geotransport.cli.options import add_flag, add_shared
-from geotransport.model.options import DEPOTS, given, names_in
+from geotransport.model.options import DEPOTS, ROUNDS, given, names_in
 
 _STUDY_FILES = ("depots.json", "ranking.csv", "comparison.png", "changes.csv")
 
@@ -13,6 +13,7 @@ def configure(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(DEPOTS)
     for name in names_in(DEPOTS):
         add_flag(group, name, **({"type": _addition} if name == "add" else {}))
+    rounds.add_options(parser)
     draws.add_options(parser)
     add_shared(parser, writes="the new plan's files, both maps, the ranking and the charts")
     outputs.add_plan_file_options(parser)
@@ -27,22 +28,27 @@ def _addition(text: str) -> tuple[str, float | None]:
 
 
 def run(args: Namespace) -> None:
-    from geotransport.api.comparison import DRAW_OPTIONS, compare, draws_asked
-    from geotransport.api.depots import locate_depots
+    from geotransport.api.comparison import DRAW_OPTIONS, compare
+    from geotransport.api.depots import locate_depots, questions_in
     from geotransport.api.output import Result, figure_names
     from geotransport.cli import console, loading
 
     style, files = outputs.style_of(args), outputs.plan_files(args)
-    draws_asked(vars(args), args.time_limit)
-    network = loading.load_network(args, files and [*files, *_STUDY_FILES])
-    request = given({name: getattr(args, name) for name in (*names_in(DEPOTS), *DRAW_OPTIONS)})
+    if questions_in(vars(args), args.time_limit)[0]:
+        files = rounds.file_names(args, "depots.json")
+        network = rounds.load_network(args, files)
+    else:
+        network = loading.load_network(args, files and [*files, *_STUDY_FILES])
+    request = given({name: getattr(args, name) for name in (*names_in(DEPOTS, ROUNDS), *DRAW_OPTIONS)})
     with console.step("Measuring and solving"), draws.resumable(args):
         result = locate_depots(network, **request, time_limit_s=args.time_limit)
         shown = result.to_dict() if args.json else str(result)
     draws.tell_reused(result)
     console.show(shown)
     console.warn(result.after.warnings)
-    if not files:
+    if files and result.rounds:
+        rounds.save(result, result.rounds, files, style, args)
+    if not files or result.rounds:
         return
 
     names = ["report.html", "depots.json", *figure_names(result)]

@@ -24,13 +24,17 @@ from geotransport.studies.savings.terms import EqualTerms
 _MOST_SEARCHES = 3
 
 
-def study_depots(problem: Problem, request: NewDepots, clock: Clock) -> DepotFindings:
+def require_a_question(problem: Problem, request: NewDepots) -> None:
     if not (request.add or request.close or request.anywhere or problem.sites.candidate.any()):
         remedy = (
             f"Give {option('add', 'TOWN=SUPPLY')}, {option('close', 'NAME')} or {option('anywhere')} "
             f"{option('supply', 'Q')}, or mark sites in a `candidate` column."
         )
         raise InputError(Fault("option-lacking", "There is no depot to study.", remedy))
+
+
+def study_depots(problem: Problem, request: NewDepots, clock: Clock) -> DepotFindings:
+    require_a_question(problem, request)
     request = with_kind(request, problem)
     check_objective(problem, request.objective)
     proposal = propose(problem, request)

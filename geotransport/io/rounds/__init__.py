@@ -1,0 +1,1 @@
+"""Rounds as tables, JSON and GIS layers."""

@@ -1,0 +1,1 @@
+"""Rounds as text, a map, a report and sheets for the drivers."""

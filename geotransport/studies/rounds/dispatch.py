@@ -1,0 +1,110 @@
+"""From a network whose sites are settled to its rounds, and to the direct trips that they are compared with."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from geotransport.model.clock import Clock, NoPlanInTime
+from geotransport.model.edits import with_values
+from geotransport.model.options import Rounds
+from geotransport.model.problem import Problem
+from geotransport.planning.solving import best_outcome, solve_problem
+from geotransport.studies.rounds.allocation import Allocation, priced_on
+from geotransport.studies.rounds.days import days_of
+from geotransport.studies.rounds.drops import Calls, drops_of
+from geotransport.studies.rounds.estimate import direct_unit_cost, round_unit_cost
+from geotransport.studies.rounds.legs import SLACK, LastLegs
+from geotransport.studies.rounds.pricing import Delivery, priced
+from geotransport.studies.rounds.routing import Exchange, route_each_base
+from geotransport.studies.rounds.searching import Effort
+from geotransport.studies.rounds.tables import Tables
+
+ESTIMATE_GAP = 0.002
+"""An estimate is not worth proving any closer."""
+_SECONDS_FOR_DIRECT = 10
+_TURNS = 3
+
+
+class Dispatcher:
+    """It keeps the days and the km between recipients, which are the same whichever depots are open."""
+
+    def __init__(self, problem: Problem, options: Rounds, seed: int) -> None:
+        self.legs = legs = LastLegs.of(problem, options)
+        self.days = days_of(legs, seed)
+        self.tables = Tables(problem, np.unique(legs.customer_of[problem.sites.quantity[legs.rows] > 0]))
+        self._neighbour_km = self.tables.neighbour_km()
+
+    def legs_of(self, problem: Problem) -> LastLegs:
+        return self.legs if problem is self.legs.problem else LastLegs.of(problem, self.legs.options)
+
+    def estimated(self, legs: LastLegs, correction: float | np.ndarray = 1.0) -> Problem:
+        return legs.priced(round_unit_cost(legs, self.days, self._neighbour_km) * correction)
+
+    def by_direct_trips(self, legs: LastLegs) -> Problem:
+        return legs.priced(direct_unit_cost(legs, self.days))
+
+    def allocate(self, problem: Problem, clock: Clock) -> Allocation:
+        """Raises as `solve` does, where no plan obeys the rules."""
+        legs = self.legs_of(problem)
+        estimated = self.estimated(legs)
+        plan = None
+        if problem.settings.rules.single_source and self.days.kind == "single":
+            # Mending the few splits of a plain flow is much quicker than a search.
+            with suppress(NoPlanInTime):
+                loose = best_outcome(estimated.with_rules(single_source=False, gap=ESTIMATE_GAP), clock)
+                plan = loose and priced_on(estimated, Allocation(legs, loose).made_whole().plan)
+        if plan is None or (plan.shortfall and problem.settings.rules.meet_demand):
+            plan = solve_problem(estimated.with_rules(gap=ESTIMATE_GAP), clock)
+        allocation = Allocation(legs, replace(plan, problem=estimated))
+        return allocation.made_whole() if self.days.kind == "single" else allocation
+
+    def priced(self, allocation: Allocation, rounds: list[Calls]) -> Delivery:
+        return priced(allocation, self.days, self.tables, rounds)
+
+    def one_by_one(self, allocation: Allocation) -> Delivery:
+        return self.priced(allocation, [[drop] for drop in drops_of(allocation, self.days)])
+
+    def route(self, allocation: Allocation, effort: Effort) -> Delivery:
+        rounds = [[drop] for drop in drops_of(allocation, self.days)]
+        legs, days, tables = allocation.legs, self.days, self.tables
+        if days.kind != "single" or not (exchange := Exchange(allocation, tables, rounds)).is_possible:
+            return self.priced(allocation, route_each_base(legs, days, tables, rounds, effort))
+        best = self.priced(allocation, route_each_base(legs, days, tables, rounds, effort.counted(0)))
+        turns = _TURNS if exchange.is_limited else 1
+        for turn in range(turns):
+            with effort.share(0.85 / (turns - 0.85 * turn), turn) as part:
+                part = replace(part, scale=effort.scale * 0.85 / turns)
+                found = Exchange(best.allocation, tables, best.calls).search(part)
+            if found is None:
+                break
+            best = min(best, self.priced(*found), key=lambda each: each.cost)
+        # Each base alone has as many vehicles as it likes, which the limits of an exchange do not allow.
+        with effort.share(1) as part:
+            part = replace(part, scale=effort.scale * (1 if found is None else 0.15))
+            start = best.calls if found else [[drop] for calls in best.calls for drop in calls]
+            last = self.priced(best.allocation, route_each_base(legs, days, tables, start, part))
+        return min(best, last, key=lambda each: each.cost)
+
+    def direct(self, delivery: Delivery) -> Delivery:
+        """The same deliveries from the same sites, each drop on a trip of its own, with the flows optimised again."""
+        legs, plan = delivery.legs, delivery.plan
+        problem, sites = self.by_direct_trips(legs), legs.problem.sites
+        same = priced_on(problem, plan)
+        assert same is not None, "only the prices differ"
+        options = [Allocation(legs, same)]
+        asked = with_values(
+            problem.with_rules(gap=ESTIMATE_GAP, meet_demand=False),
+            quantity=np.where(sites.is_recipient, plan.moved, sites.quantity),
+            shortage_cost=np.full(len(sites), np.nan),
+        )
+        with suppress(NoPlanInTime):
+            found = best_outcome(asked, Clock(_SECONDS_FOR_DIRECT))
+            if (
+                found
+                and found.totals.units >= plan.totals.units * (1 - SLACK)
+                and (own := priced_on(problem, found))
+            ):
+                allocation = Allocation(legs, own)
+                options.append(allocation.made_whole() if self.days.kind == "single" else allocation)
+        return min(map(self.one_by_one, options), key=lambda each: each.cost)
