@@ -1,4 +1,4 @@
-"""Write the Europe and USA examples: real towns from the gazetteer, with made-up quantities.
+"""Write the Europe, USA and wholesaler examples: real towns from the gazetteer, with made-up quantities.
 
 python scripts/build_examples.py
 """
@@ -66,7 +66,41 @@ def pick(towns: Sequence[Place], names: str) -> list[Place]:
     return [next(town for town in towns if town.name == name) for name in names.split(", ")]
 
 
+def write_wholesaler() -> None:
+    """A week of a drinks wholesaler: a customer in each town, who takes one to five deliveries."""
+    random = np.random.default_rng(3)
+    every = towns_in(-2.1, 53.5, -0.1, 54.45, min_population=2_500)
+    towns = spread(every, 60, 8.5)
+    (leeds,), others = pick(every, "Leeds"), pick(every, "York, Beverley, Malton, Thirsk, Goole")
+
+    def spot(town: Place) -> list[str]:
+        return [town.name, f"{town.lat:.4f}", f"{town.lon:.4f}"]
+
+    customers = []
+    for town in towns:
+        deliveries = int(np.clip(round(math.log10(town.population) * 1.6 - 3.8 + random.normal(0, 0.6)), 1, 5))
+        crates = int(np.clip(round(random.lognormal(2.3, 0.5)), 3, 30))
+        kind = random.choice(["pub", "hotel", "shop", "café", "club"])
+        customers.append([f"{town.name} {kind}", *spot(town), "", deliveries * crates, crates])
+    tables = {
+        "customers.csv": [
+            ["name", "town", "lat", "lon", "supply", "demand", "shipment_units"],
+            ["Leeds warehouse", *spot(leeds), 3000, "", ""],
+            *customers,
+        ],
+        "depots.csv": [
+            ["name", "town", "lat", "lon", "throughput", "fixed_cost", "candidate"],
+            *([f"{town.name} depot", *spot(town), 1200, 350, "yes"] for town in others),
+        ],
+    }
+    (EXAMPLES / "wholesaler").mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        with (EXAMPLES / "wholesaler" / name).open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
 def main() -> None:
+    write_wholesaler()
     europe = [
         town
         for town in towns_in(-10, 36, 29, 60, min_population=40_000)

@@ -13,6 +13,7 @@ EXAMPLES = {
     "distributor": "a made-up company's year of shipments by postcode, with two plants, two depots and a rate card",
     "intermodal": "two made-up works that ship tonnes across Europe by road, or by rail and sea through terminals",
     "seasons": "a made-up bottler's truckloads by month, with a summer peak that decides between two depots",
+    "wholesaler": "a made-up drinks wholesaler's week: vans, 60 customers in Yorkshire, and five sites for a depot",
     "usa": "about 5,000 real towns across the USA, with made-up quantities",
 }
 
@@ -48,6 +49,10 @@ def run(args: Namespace) -> None:
         print(
             f"Next: geotransport depots {given} --periods --out result\nThen, pooled: geotransport depots {given}"
         )
+        return
+    if (vans := args.out / "vans.toml") in files:
+        print(f"Next: geotransport rounds {shlex.quote(str(vans))} --out result")
+        print(f"Then: geotransport depots {shlex.join([str(vans), tables[-1]])} --rounds --out study")
         return
     if args.name == "intermodal":
         given = f"{shlex.join(tables[::-1])} --unit-kg 1000 --vehicle articulated"

@@ -186,7 +186,7 @@ class _Model:
     def _time_table(self) -> Ints:
         routing, bases = self._routing, self._routing.bases
         if self._shift is None:
-            return np.zeros_like(self._costs[0])
+            return np.zeros(self._costs[0].shape, dtype=np.int64)
         table = self._table(routing.hours, [b.out_hours for b in bases], [b.back_hours for b in bases])
         return _up(np.fmin(table * _STEPS_AN_HOUR, self._shift + 1))
 

@@ -110,7 +110,7 @@ class Tables:
             return [np.arange(len(customers))]
 
         def km_from(place: int) -> Floats:
-            return np.nan_to_num(self._rough_km(customers[place : place + 1], customers)[0], posinf=1e9)
+            return np.minimum(self._rough_km(customers[place : place + 1], customers), 1e9).ravel()
 
         from_one_end = km_from(int(km_from(0).argmax()))
         order = np.argsort(from_one_end**2 - km_from(int(from_one_end.argmax())) ** 2, kind="stable")
