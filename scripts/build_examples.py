@@ -78,7 +78,9 @@ def write_wholesaler() -> None:
 
     customers = []
     for town in towns:
-        deliveries = int(np.clip(round(math.log10(town.population) * 1.6 - 3.8 + random.normal(0, 0.6)), 1, 5))
+        deliveries = int(
+            np.clip(round(math.log10(town.population) * 1.6 - 3.8 + random.normal(0, 0.6)), 1, 5)
+        )
         crates = int(np.clip(round(random.lognormal(2.3, 0.5)), 3, 30))
         kind = random.choice(["pub", "hotel", "shop", "café", "club"])
         customers.append([f"{town.name} {kind}", *spot(town), "", deliveries * crates, crates])

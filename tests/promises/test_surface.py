@@ -123,6 +123,11 @@ def documents(cli, examples, write_csv):
     )
     customers = write_csv("name,lat,lon,demand\nA,52,21,1\nB,50,20,1\nC,53,21,1")
     found["depots"] = [found["depots"], cli("depots", customers, *siting).json]
+    shops = write_csv(
+        "name,lat,lon,product,supply,demand,shipment_units,candidate\n"
+        "P,52,21,ale,3,,,yes\nQ,52,20,gin,9,,,\nA,52.1,21,ale,,4,2,\nA,52.1,21,gin,,2,1,"
+    )
+    found["rounds"] = cli("rounds", shops, "--capacity", 9, "--roads", "straight", "--json").json
     return found
 
 

@@ -76,8 +76,8 @@ def rounds_document(found: RoundFindings) -> dict[str, Any]:
         **_days(delivery),
         "saving_against_direct": found.saving,
         "direct_totals": round_totals(found.trips),
-        "settings": settings_document(plan.problem)
-        | {"rounds": asdict(delivery.legs.options) | {"seed": found.seed}},
+        "settings": settings_document(plan.problem),
+        "round_settings": asdict(delivery.legs.options) | {"seed": found.seed},
         "warnings": notice_records(plan.warnings),
         "direct": plan_document(found.direct),
     }

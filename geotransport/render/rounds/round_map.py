@@ -33,8 +33,9 @@ def map_bytes(found: RoundFindings, day: int, look: Look, file_format: FileForma
     panels, title, subtitle = RoundMap(found, day), "Delivery rounds", words.totals_line(delivery)
     if delivery.days.kind != "single":
         own = [each for each in delivery.rounds if each.day == day]
-        title += f", {'typical ' * (delivery.days.kind == 'typical')}{delivery.days.labels[day].lower()}"
-        subtitle = f"This day: {counted(len(own), 'round')}, {sum(each.km for each in own):,.0f} km. In all: {subtitle}"
+        label, km = delivery.days.labels[day], sum(each.km for each in own)
+        title += " of a typical day" if delivery.days.kind == "typical" else f" of {label}"
+        subtitle = f"{label}: {counted(len(own), 'round')}, {km:,.0f} km. In all: {subtitle}"
     notes = [
         " ".join(
             [words.saving_sentence(found), *words.basis_sentences(delivery), words.days_sentence(delivery)]

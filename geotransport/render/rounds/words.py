@@ -88,7 +88,9 @@ def days_sentence(delivery: Delivery) -> str:
         )
     lead = f"Deliveries of shipment_units are spread evenly over {period}"
     if days.is_whole:
-        return f"{lead}, which repeat {counted(routed, 'typical day')}."
+        return (
+            f"{lead}." if routed == days.count else f"{lead}, which repeat {counted(routed, 'typical day')}."
+        )
     return f"{lead}. The totals are estimates, from {counted(routed, 'typical day')} scaled by the number of drops."
 
 

@@ -12,7 +12,15 @@ from geotransport.model.options import DEFAULT_RATE, option
 from geotransport.studies.rounds.pricing import Delivery
 from geotransport.studies.rounds.tables import Tables
 
-_OF_THE_ESTIMATE = ("rate-unused", "default-rate", "search-stopped", "unproven", "ferry", ONLY_HOPS)
+_OF_THE_ESTIMATE = (
+    "rate-unused",
+    "default-rate",
+    "search-stopped",
+    "unproven",
+    "ferry",
+    "inbound-rate-unused",
+    ONLY_HOPS,
+)
 """Warnings that came with the plan on which the rounds were shared out, and do not hold for them."""
 _BEYOND_SHIFT = "beyond-shift"
 
@@ -27,12 +35,18 @@ def warnings_of(
         if each.code == "no-lane"
         else each
         for each in delivery.plan.warnings
-        if each.code not in _OF_THE_ESTIMATE and not (each.code == "no-lane" and named.issuperset(each.sites))
+        if _holds(each) and not (each.code == "no-lane" and named.issuperset(each.sites))
     ]
     own += [*_of_prices(delivery, is_rate_assumed), *_of_ways(delivery, tables), *_of_second_visits(delivery)]
     if clock.is_interrupted:
         own.append(Notice("search-stopped", f"{clock.why_stopped}, so these are the best rounds so far."))
     return (*kept, *own)
+
+
+def _holds(notice: Notice) -> bool:
+    """Rounds use the shipment_units, with or without a rate card."""
+    is_of_sizes = notice.code == "figure-ignored" and not notice.sites
+    return not (is_of_sizes or notice.code in _OF_THE_ESTIMATE)
 
 
 def direct_warnings(warnings: tuple[Notice, ...]) -> tuple[Notice, ...]:
