@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from geotransport.cli import outputs
 from geotransport.cli.options import add_flag, add_shared, as_flag
 from geotransport.errors import Fault, InputError
-from geotransport.model.options import ROUNDS, given, names_in
+from geotransport.model.options import PERIODS, ROUNDS, given, names_in
 
 if TYPE_CHECKING:
     from geotransport.api.formats import Style
@@ -41,7 +41,8 @@ def add_options(parser: ArgumentParser, *more: str) -> None:
 
 def configure(parser: ArgumentParser) -> None:
     add_options(parser, "seed")
-    add_shared(parser, writes=", ".join([*_FILES, "rounds.json"]))
+    because = "rounds go by days, which a history or shipment_units give"
+    add_shared(parser, writes=", ".join([*_FILES, "rounds.json"]), without=[PERIODS], because=because)
     outputs.add_plan_file_options(parser)
 
 

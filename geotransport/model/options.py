@@ -332,6 +332,7 @@ class NewDepots(Declared):
     stocked: bool = declare(False, DEPOTS, switch, "", "with a shipment history, new depots are suppliers")
     fixed_cost: float = declare(0.0, DEPOTS, number, "COST", "of each new depot")
     handling_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit at a new depot")
+    rounds: bool = declare(False, DEPOTS, switch, "", "price the last leg by delivery rounds")
     storage: float = declare(0.0, DEPOTS, number, "UNITS", "what a new depot may carry into the next period")
     holding_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit that it carries so")
 

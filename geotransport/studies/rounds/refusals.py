@@ -25,7 +25,7 @@ def ready_for_rounds(problem: Problem) -> Problem:
     }
     if settings.emissions == "per-lane":
         reasons[option("emissions", "per-lane")] = "a round's CO₂ goes by its km and its load"
-    if getattr(problem.draft, "calendar", None) is not None:
+    if problem.periods:
         reasons[option("periods")] = "they go by days, which a history or shipment_units give"
     if reasons:
         raise InputError(
