@@ -17,7 +17,7 @@ from geotransport.solvers.tiers.calls import Calls, Levels, Round
 from geotransport.solvers.tiers.network import Legs, Tiers
 
 _LEGS_IN_A_ROUND = 2000
-_FEW_RECIPIENTS = 3000
+_FEW_RECIPIENTS, _FEW_SOURCES = 3000, 400
 _MOST_ROUNDS = 200
 NOISE = 1e-11
 
@@ -70,9 +70,11 @@ def cheapest_flows(
 
     None if the time runs out, or the figures span too many digits.
     """
-    cutoff, count = min(cutoff, tiers.ceiling), _LEGS_IN_A_ROUND
-    if start is None and len(tiers.demand) > 4 * _FEW_RECIPIENTS:
-        sample = tiers.thinned(_FEW_RECIPIENTS)
+    # A sample must be large enough to tell each source's price, and periods bring thousands of sources.
+    more = max(len(tiers.sender) - _FEW_SOURCES, 0)
+    cutoff, count, few = min(cutoff, tiers.ceiling), _LEGS_IN_A_ROUND + 10 * more, _FEW_RECIPIENTS + 6 * more
+    if start is None and len(tiers.demand) > 4 * few:
+        sample = tiers.thinned(few)
         rough = cheapest_flows(sample, clock) if 2 * len(sample.demand) < len(tiers.demand) else None
         start = rough.levels if rough and rough.is_settled else None
     levels = _first_levels(tiers, start)
