@@ -9,11 +9,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 
 from geotransport.io.documents import HEADER_NAME, given_document, plan_header
 from geotransport.io.frames import frame, line_series, point_frame
 from geotransport.io.lines import flow_lines
-from geotransport.io.styles import flows_qml, sites_qml, styled_tables
+from geotransport.io.styles import END, START, flows_qml, site_periods_qml, sites_qml, styled_tables
 from geotransport.io.tables import Table, not_built
 from geotransport.model.outcome import Outcome
 from geotransport.model.strokes import mode_strokes
@@ -33,20 +34,39 @@ def geopackage_bytes(outcome: Outcome, *, straight_lines: bool = False) -> bytes
             gpd.GeoDataFrame(frame(flows), geometry=line_series(lines)),
             {"geometry_type": "MultiLineString" if is_cut else "LineString", "promote_to_multi": is_cut},
         ),
-        HEADER_NAME: (_header_table(outcome), {}),
-        "layer_styles": (
-            _style_table({"sites": sites_qml(largest), "flows": flows_qml(mode_strokes(outcome.flows.mode))}),
-            {"layer_options": {"FID": "id"}},
-        ),
     }
+    timetable = outcome.timetable
+    flows_style = flows_qml(mode_strokes(outcome.flows.mode), is_timed=timetable is not None)
+    styles = {"sites": sites_qml(largest), "flows": flows_style}
+    if timetable is not None:
+        from geotransport.io.playback import site_periods
+
+        points = point_frame(_without_infinity(site_periods(outcome, timetable.periods)))
+        layers["site_periods"] = (points, {"geometry_type": "Point"})
+        styles["site_periods"] = site_periods_qml(float(timetable.kept.max()))
+    layers[HEADER_NAME] = (_header_table(outcome), {})
+    layers["layer_styles"] = (_style_table(styles), {"layer_options": {"FID": "id"}})
     try:
         with TemporaryDirectory() as folder:
             path = Path(folder, "plan.gpkg")
             for name, (table, options) in layers.items():
-                pyogrio.write_dataframe(table, path, name, dataset_options={"VERSION": _VERSION}, **options)
+                write = _write_dated if START in table else pyogrio.write_dataframe
+                write(table, path, name, dataset_options={"VERSION": _VERSION}, **options)
             return path.read_bytes()
     except (OSError, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise not_built("GeoPackage", error) from error
+
+
+def _write_dated(table: pd.DataFrame, path: Path, name: str, **options: Any) -> None:
+    """Column by column, as pandas has no plain dates, and a time of day would shift with the reader's zone."""
+    shapes, fields = shapely.to_wkb(table.pop("geometry").to_numpy()), list(table)
+    columns = [table[field].to_numpy() for field in fields]
+    for at, (field, values) in enumerate(zip(fields, columns, strict=True)):
+        if field in (START, END):
+            columns[at] = values.astype("datetime64[D]")
+        elif values.dtype == object:
+            columns[at] = np.where(pd.isna(values), np.array(None), values)
+    pyogrio.raw.write(str(path), shapes, columns, fields, layer=name, crs="EPSG:4326", **options)
 
 
 def _without_infinity(table: Table) -> Table:

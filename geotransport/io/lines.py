@@ -15,12 +15,20 @@ Line = list[Floats]
 
 
 def flow_lines(outcome: Outcome, *, straight: bool) -> list[Line]:
-    if not straight:
-        return cut_lines(outcome.routes)
+    """For each row of `flow_table`."""
     sites, flows = outcome.problem.sites, outcome.flows
-    ends = np.stack([sites.lon_lat[flows.origin], sites.lon_lat[flows.destination]], axis=1)
-    is_placed = sites.is_located[flows.origin] & sites.is_located[flows.destination]
-    return cut_lines([pair if placed else None for pair, placed in zip(ends, is_placed, strict=True)])
+    if straight:
+        ends = np.stack([sites.lon_lat[flows.origin], sites.lon_lat[flows.destination]], axis=1)
+        is_placed = sites.is_located[flows.origin] & sites.is_located[flows.destination]
+        routes = [pair if placed else None for pair, placed in zip(ends, is_placed, strict=True)]
+    else:
+        routes = outcome.routes
+    if outcome.timetable is None:
+        return cut_lines(routes)
+    from geotransport.io.playback import thinned
+
+    lines = cut_lines(thinned(routes, outcome.timetable.pooled_row))
+    return [lines[row] for row in outcome.timetable.pooled_row]
 
 
 def cut_lines(routes: Sequence[Floats | None]) -> list[Line]:

@@ -14,6 +14,7 @@ from geotransport.model.outcome import Outcome
 from geotransport.model.palette import COLORS, supplier_colors
 from geotransport.model.strokes import BEAT, SOLID, TIE_PT, Stroke, mode_label, mode_strokes
 
+START, END = "period_start", "period_end"
 RECIPIENT_COLOR = "#5d666f"
 SHORT_COLOR = "#d7102f"
 _SHAPES = {"supplier": "square", "depot": "triangle", "recipient": "circle"}
@@ -24,12 +25,14 @@ _WHITE, _INK = "255,255,255,255", "31,37,43,255"
 _LINE_MM = '"stroke-width" * 0.26'
 _ASIDE_MM = '"stroke-offset" * 0.26'
 _MM_PER_PT = 25.4 / 72
+_BY_EXPRESSIONS = "4"  # Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromExpressions
 _EXPRESSION = 3  # QgsProperty.ExpressionBasedProperty
 
 
 def styled_tables(outcome: Outcome) -> tuple[Table, Table]:
     """The sites and the flows."""
-    sites, flows = outcome.problem.sites, outcome.flows
+    sites, timetable = outcome.problem.sites, outcome.timetable
+    flows = outcome.flows if timetable is None else timetable.flows
     own_color = supplier_colors(outcome)
     colors = np.array([own_color.get(id, RECIPIENT_COLOR) for id in sites.id], dtype=object)
     quantity = np.where(np.isinf(sites.quantity), outcome.moved, sites.quantity)
@@ -45,7 +48,12 @@ def styled_tables(outcome: Outcome) -> tuple[Table, Table]:
     }
     if modes := mode_strokes(flows.mode):
         strokes["stroke-offset"] = _offsets_px(flows.mode, strokes["stroke-width"], list(modes))
-    return saved_site_table(outcome) | markers, flow_table(outcome) | strokes
+    table = flow_table(outcome)
+    if timetable is not None:
+        from geotransport.io.playback import date_columns
+
+        table |= date_columns(timetable.periods, timetable.period)
+    return saved_site_table(outcome) | markers, table | strokes
 
 
 def _offsets_px(mode: Texts, widths_px: Floats, modes: list[str]) -> Floats:
@@ -87,9 +95,45 @@ def sites_qml(largest_quantity: float) -> str:
     return tostring(root, encoding="unicode")
 
 
-def flows_qml(strokes: Mapping[str, Stroke]) -> str:
+def site_periods_qml(largest_stock: float) -> str:
+    """Only what the sites' own layer cannot show: a ring whose area is the stock, and a cross for unmet demand."""
+    root = _timed_root("Symbology")
+    symbol = _symbol(
+        SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols"), "marker", "0"
+    )
+    _layer(
+        symbol,
+        "SimpleMarker",
+        {
+            "name": "circle",
+            "color": "31,37,43,50",
+            "size": "5",
+            "outline_color": _INK,
+            "outline_width": "0.3",
+        },
+        {"enabled": 'coalesce("stock", 0) > 0', "size": f'14 * sqrt("stock" / {largest_stock or 1:.9g})'},
+    )
+    _layer(
+        symbol,
+        "SimpleMarker",
+        {"name": "cross2", "size": "4", "outline_color": SHORT_COLOR, "outline_width": "0.6"},
+        {"enabled": '"unmet" > 0'},
+    )
+    return tostring(root, encoding="unicode")
+
+
+def _timed_root(categories: str) -> Element:
+    """The temporal controller then shows each feature from its start until just before its end."""
+    root = _root(f"{categories}|Temporal")
+    # Given the bare fields, QGIS has SQLite compare them as text, which lets the next period in too.
+    span = {"startExpression": f'to_datetime("{START}")', "endExpression": f'to_datetime("{END}")'}
+    SubElement(root, "temporal", span, enabled="1", mode=_BY_EXPRESSIONS, startField=START, endField=END)
+    return root
+
+
+def flows_qml(strokes: Mapping[str, Stroke], *, is_timed: bool = False) -> str:
     """The origin's colour, a width that grows with the units, an arrowhead halfway, and a pattern for each mode."""
-    root = _root("Symbology")
+    root = _timed_root("Symbology") if is_timed else _root("Symbology")
     if not strokes:
         renderer = SubElement(root, "renderer-v2", type="singleSymbol")
         _flow_symbol(SubElement(renderer, "symbols"), "0", SOLID)

@@ -127,6 +127,7 @@ interface DrawnSite extends Position {
   label: string;
   role: Role;
   size: number;
+  share_stocked?: number;
   share_left: number;
   closed: boolean;
   far?: boolean;
@@ -150,7 +151,13 @@ type Pattern = {
   tie: number;
   beat: number[];
 };
-type Scale = { site: number; recipient: number; lane: number; count: number };
+type Scale = { site: number; recipient: number; lane: number; count: number; stock?: number };
+type Frame = { label: string; summary: string; units: number[]; moved: number[] } & {
+  left: Record<number, number>;
+  stock: Record<number, number>;
+  far?: Record<number, number>;
+};
+type Periods = { frames: Frame[]; scale: Omit<Scale, "count"> };
 /** From geotransport/render/report/payload.py. */
 type Drawing = {
   steps_per_deg: number;
@@ -158,6 +165,7 @@ type Drawing = {
   sites: DrawnSite[];
   lanes: DrawnLane[];
   modes?: Pattern[];
+  periods?: Periods;
   left_out: string;
 };
 type Level = { bounds: [west: number, south: number, east: number, north: number] };

@@ -126,7 +126,7 @@ def test_gis_files_cut_routes_at_the_date_line_and_style_each_mode(pacific, tmp_
     features = json.loads((tmp_path / "plan.geojson").read_text())["features"]
     for flow in features[-2:]:
         west, east = flow["geometry"]["coordinates"]
-        assert (west[-1][0], east[0][0]) == (180, -180) and west[-1][1] == east[0][1]
+        assert (west[-1][0], east[0][0]) == (180, -180) and west[-1][1] == east[0][1] > 45
     with closing(sqlite3.connect(tmp_path / "plan.gpkg")) as file:
         (qml,) = file.execute("select styleQML from layer_styles where f_table_name = 'flows'").fetchone()
     style = fromstring(qml)

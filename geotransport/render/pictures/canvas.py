@@ -15,9 +15,9 @@ from geotransport.render.pictures.projection import Viewport
 from geotransport.render.pictures.sheet import Drawing
 from geotransport.render.pictures.style import RULE, blend
 
-_WATER = "#d3e2ec"
+WATER = "#d3e2ec"
 _PALE_WATER = "#f3f7fa"
-_SHORE = "#a3b9c8"
+SHORE = "#a3b9c8"
 HOME = "#fcfbf7"
 _ABROAD = "#ebeae5"
 _URBAN = "#f0ece3"
@@ -39,7 +39,7 @@ class Canvas:
 
         `tinted` makes the water paler, so that a blue area cannot pass for it.
         """
-        self.is_tinted, self._water = tinted, _PALE_WATER if tinted else _WATER
+        self.is_tinted, self._water = tinted, _PALE_WATER if tinted else WATER
         self.sheet, self.viewport, self.box = sheet, viewport, viewport.box
         sheet.ax.add_artist(Georeference(viewport))
         self.labeller = Labeller(sheet, self.box)
@@ -79,7 +79,7 @@ class Canvas:
         sheet, box, shapes = self.sheet, self.box, self.countries.shapes
         sheet.shapes([self._globe()], self._water, clip=box)
         # The fill covers the inner half of the shore's stroke, and with it the cut at the 180th meridian.
-        sheet.shapes([self.land], "none", _SHORE, 1.1, clip=box)
+        sheet.shapes([self.land], "none", SHORE, 1.1, clip=box)
         for chosen, color in ((~self.is_home, _ABROAD), (self.is_home, HOME)):
             sheet.shapes([compound_path(shapes[chosen])], color, color, 0.3, clip=box)
         urban = blend(_URBAN, HOME, 0.5) if self.viewport.is_close_up else _URBAN
@@ -95,7 +95,7 @@ class Canvas:
         ):
             lines = self.layer(cast(Layer, layer)).shapes
             sheet.shapes([compound_path(lines)], "none", color, width_pt, clip=clip, capstyle="round")
-        sheet.shapes([compound_path(self.layer("lakes").shapes)], self._water, _SHORE, 0.3, clip=box)
+        sheet.shapes([compound_path(self.layer("lakes").shapes)], self._water, SHORE, 0.3, clip=box)
         sheet.shapes([compound_path(self._borders)], "none", _BORDER, 0.6, clip=box)
         if self.viewport.view.is_regional:
             sheet.shapes([box.outline], "none", RULE, 0.6)

@@ -30,12 +30,17 @@ _MOST_SYMBOLS = 120
 def plan_page(outcome: Outcome, look: Look, *, as_diagram: bool = False) -> Page:
     title = wording.headline(outcome) if look.title is None else look.title
     panels = _panels([outcome], look, as_diagram=as_diagram)
-    notes, sites = _notes([outcome], panels), outcome.problem.sites
+    notes, sites = notes_for([outcome], panels), outcome.problem.sites
+    if len(outcome.by_period) > 1:
+        periods = outcome.problem.periods
+        notes.insert(0, f"Units are the sum of {len(periods)} periods, {periods[0]} to {periods[-1]}.")
     if sites.is_located.any() and not sites.is_located.all() and not as_diagram:
         notes.insert(
             0, f"A map needs a position for {listing(sites.name[~sites.is_located].tolist(), most=3)} too."
         )
-    return Page(Caption(title, wording.totals_line(outcome)), panels, [Caption()], notes, _replaced(outcome))
+    return Page(
+        Caption(title, wording.totals_line(outcome)), panels, [Caption()], notes, replaced_names(outcome)
+    )
 
 
 def comparison_page(
@@ -52,8 +57,8 @@ def comparison_page(
         Caption(look.title or ""),
         panels,
         captions,
-        [*notes, *_notes(outcomes, panels)],
-        _replaced(outcomes[-1]),
+        [*notes, *notes_for(outcomes, panels)],
+        replaced_names(outcomes[-1]),
     )
 
 
@@ -74,15 +79,18 @@ def network_page(outcome: Outcome, look: Look) -> Page:
     parts = [counted(count, noun) for noun, count in (counts | {"lane": len(lanes)}).items() if count]
     caption = Caption("The network" if look.title is None else look.title, listing(parts))
     return Page(
-        caption, Diagrams([Scene(nodes, links)], None, all_lanes=True), [Caption()], [], _replaced(outcome)
+        caption,
+        Diagrams([Scene(nodes, links)], None, all_lanes=True),
+        [Caption()],
+        [],
+        replaced_names(outcome),
     )
 
 
 def _panels(outcomes: Sequence[Outcome], look: Look, *, as_diagram: bool) -> Panels:
     colors = shared_colors(outcomes) if look.color_by == "supplier" else {}
     scenes = [Scene.of(outcome, colors, look.color_by) for outcome in outcomes]
-    currency = outcomes[0].problem.settings.tariff.currency
-    measure = {"supplier": None, "cost": f"Transport cost ({currency})", "co2": "CO₂ (kg)"}[look.color_by]
+    measure = measure_of(outcomes[0], look)
     if as_diagram or not all(outcome.problem.sites.is_located.all() for outcome in outcomes):
         return Diagrams(scenes, measure)
     is_small = all(
@@ -92,12 +100,18 @@ def _panels(outcomes: Sequence[Outcome], look: Look, *, as_diagram: bool) -> Pan
     return (ArrowMaps if is_small else AreaMaps)(outcomes, scenes, measure)
 
 
-def _replaced(outcome: Outcome) -> list[str]:
+def measure_of(outcome: Outcome, look: Look) -> str | None:
+    """What the colours stand for; None if it is the supplier."""
+    currency = outcome.problem.settings.tariff.currency
+    return {"supplier": None, "cost": f"Transport cost ({currency})", "co2": "CO₂ (kg)"}[look.color_by]
+
+
+def replaced_names(outcome: Outcome) -> list[str]:
     sites = outcome.problem.sites
     return [sites.name[row] for row in stand_ins(sites)]
 
 
-def _notes(outcomes: Sequence[Outcome], panels: Panels) -> list[str]:
+def notes_for(outcomes: Sequence[Outcome], panels: Panels) -> list[str]:
     bases = dict.fromkeys(wording.basis_line(outcome) for outcome in outcomes)
     on_map = not isinstance(panels, Diagrams)
     # A diagram of given figures shows nothing from anyone else's data.
@@ -133,7 +147,9 @@ def cost_to_serve_bytes(outcome: Outcome, look: Look, file_format: FileFormat) -
     panels = AreaMaps([outcome], [Scene.of(outcome, {}, "cost")], measure)
     caption = Caption("The cost to serve" if look.title is None else look.title, wording.totals_line(outcome))
     return page_bytes(
-        Page(caption, panels, [Caption()], _notes([outcome], panels), _replaced(outcome)), look, file_format
+        Page(caption, panels, [Caption()], notes_for([outcome], panels), replaced_names(outcome)),
+        look,
+        file_format,
     )
 
 

@@ -139,7 +139,7 @@ def supplier_key(nodes: Nodes) -> Key:
     named = dict.fromkeys(zip(nodes.name[ships], nodes.color[ships], strict=True))
     if len({color for _, color in named}) < len(named):
         return Key("", [])
-    return Key("Shipped from", [_swatch(_ENTRY.shorten(name, 110), color) for name, color in named])
+    return Key("Shipped from", [swatch(_ENTRY.shorten(name, 110), color) for name, color in named])
 
 
 def class_key(heading: str, classes: Classes, *, paleness: float = 0) -> Key:
@@ -150,15 +150,15 @@ def class_key(heading: str, classes: Classes, *, paleness: float = 0) -> Key:
     else:
         texts = ["about the same for all"]
     return Key(
-        heading, [_swatch(t, blend(c, PAPER, paleness)) for t, c in zip(texts, classes.colors, strict=True)]
+        heading, [swatch(t, blend(c, PAPER, paleness)) for t, c in zip(texts, classes.colors, strict=True)]
     )
 
 
 def area_key(heading: str, text: str) -> Key:
-    return Key(heading, [_swatch(text, blend(FAINT, PAPER, 0.4))])
+    return Key(heading, [swatch(text, blend(FAINT, PAPER, 0.4))])
 
 
-def _swatch(text: str, color: str) -> Entry:
+def swatch(text: str, color: str) -> Entry:
     return Entry(
         text, 12, lambda sheet, xy: sheet.shapes([Box(xy[0] - 6, xy[1] - 3.5, 12, 7).outline], color)
     )

@@ -14,6 +14,7 @@ _MAP_PARTS = (
     "arrows.js",
     "labels.js",
     "legend.js",
+    "time.js",
     "map.js",
 )
 

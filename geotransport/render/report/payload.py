@@ -16,6 +16,7 @@ from geotransport.model.palette import shared_colors
 from geotransport.model.strokes import BEAT, TIE_PT, Stroke, mode_label, mode_strokes
 from geotransport.render.report import phrases
 from geotransport.render.report.ground import STEPS_PER_DEG, basemap_payload, packed
+from geotransport.render.report.periods import periods_payload
 from geotransport.render.report.selection import main_lanes, main_sites
 from geotransport.render.wording import VERBS
 
@@ -63,7 +64,7 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
     rows = np.unique(np.r_[rows, shown.flows.origin, shown.flows.destination])
     is_whole = shown is outcome and len(rows) == len(sites)
     strokes = mode_strokes(set().union(*(plan.flows.mode for plan in plans)))
-    return ({"modes": _modes(strokes)} if strokes else {}) | {
+    drawn = ({"modes": _modes(strokes)} if strokes else {}) | {
         "steps_per_deg": STEPS_PER_DEG,
         "scale": {
             "site": max(float(_sizes(plan).max(initial=0)) for plan in plans),
@@ -80,6 +81,12 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
         else f"The map shows the largest {len(lanes):,} of {len(outcome.flows):,} lanes, "
         f"and {len(rows):,} of {len(sites):,} sites. The totals and charts count them all.",
     }
+    if outcome.timetable is None:
+        return drawn
+    if periods := periods_payload(outcome, outcome.timetable, rows, lanes):
+        return drawn | {"periods": periods}
+    note = "With so many periods and lanes, the map shows only their sum."
+    return drawn | {"left_out": f"{drawn['left_out']} {note}".strip()}
 
 
 def _sizes(outcome: Outcome) -> Floats:

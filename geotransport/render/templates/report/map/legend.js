@@ -29,6 +29,12 @@ function modeKey(pattern) {
   return element("span", "", canvas, pattern.label);
 }
 
+function stockKey(largest) {
+  const bar = element("i", "");
+  Object.assign(bar.style, { background: INK, width: "6px", height: "16px" });
+  return element("span", "", bar, `The tallest is ${formatUnits(largest)}`);
+}
+
 /** Up to three round loads, none so small that its lane is drawn wider than its share. */
 function roundLoads(largest, sizes) {
   const power = 10 ** Math.floor(Math.log10(largest));
@@ -60,6 +66,7 @@ function legendFor(plan, sizes) {
     "Units on the lane": (plan.lanes.length ? roundLoads(plan.scale.lane, sizes) : []).map((load) =>
       lineKey(formatUnits(load), KEY_GREY, sizes.width(load)),
     ),
+    "Stock at the period's end": plan.scale.stock ? [stockKey(plan.scale.stock)] : [],
     Mode: (plan.modes ?? []).map(modeKey),
     "Shipped from":
       sources.length > MOST_COLOR_KEYS

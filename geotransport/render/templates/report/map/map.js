@@ -30,6 +30,7 @@ class PlanMap extends L.Evented {
   #marks = L.featureGroup();
   #highlight = L.layerGroup();
   #tooltip = L.tooltip({ className: "plan-tooltip", direction: "top", offset: [0, -10], opacity: 1 });
+  #time = new TimeControl(() => this.plan && this.show(this.plan));
   #wholeZoom = NaN;
   /** @type {Drawing[] | null} */
   #fitted = null;
@@ -83,12 +84,13 @@ class PlanMap extends L.Evented {
   }
 
   /** Replaces the plan and keeps the view. The first plan is fitted, unless `fit` has been called. */
-  /** @param {Drawing} plan */
-  show(plan) {
-    if (Number.isNaN(this.#wholeZoom)) this.fit([plan]);
+  /** @param {Drawing} whole */
+  show(whole) {
+    if (Number.isNaN(this.#wholeZoom)) this.fit([whole]);
     this.#unpoint();
     this.#marks.clearLayers();
-    this.plan = plan;
+    this.plan = whole;
+    const plan = this.#time.apply(whole, this.leaflet);
     this.#ground ??= new Ground(this.#basemap, this.#renderers.ground).addTo(this.leaflet);
     this.#sizes = sizing(plan.scale, this.leaflet.getSize().x);
     const sites = Object.fromEntries(plan.sites.map((site) => [site.id, site]));
@@ -118,11 +120,14 @@ class PlanMap extends L.Evented {
     }
     const padding = map.getSize().multiplyBy(0.09);
     const paddingTopLeft = padding.add([0, this.#headroom]);
+    const paddingBottomRight = padding.add([0, plans.some((plan) => plan.periods) ? TIME_CONTROL_HEIGHT : 0]);
     const isOnePlace = bounds.getNorthEast().equals(bounds.getSouthWest());
-    const tightest = isOnePlace ? 9 : map.getBoundsZoom(bounds, false, padding.add(paddingTopLeft));
+    const tightest = isOnePlace
+      ? 9
+      : map.getBoundsZoom(bounds, false, paddingBottomRight.add(paddingTopLeft));
     // The background has no streets, so a city is known by its outline and its districts: step back.
     this.#wholeZoom = tightest > 10 ? 10 + 0.55 * (tightest - 10) : tightest;
-    map.fitBounds(bounds, { padding, paddingTopLeft, maxZoom: this.#wholeZoom, animate: false });
+    map.fitBounds(bounds, { paddingBottomRight, paddingTopLeft, maxZoom: this.#wholeZoom, animate: false });
     this.#fitted = plans;
     return this;
   }

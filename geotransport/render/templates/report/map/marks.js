@@ -2,6 +2,7 @@
 
 const [INK, FAINT, PAPER, ALERT, FAR] = ["#1f252b", "#a5abb1", "#ffffff", "#d7102f", "#ffd21f"];
 const HALF_SIDE = Math.sqrt(Math.PI) / 2; // Of a square with the area of a circle of radius 1.
+const TALLEST_STOCK = 36;
 const MOST_ARROWS = 80;
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
@@ -45,6 +46,14 @@ function outline(role, { x, y }, radius) {
   return path;
 }
 
+/** A bar from this foot, as tall as the stock is large. @param {CanvasRenderingContext2D} context */
+function paintStock(context, x, y, share) {
+  const height = Math.max(1.5, TALLEST_STOCK * share);
+  Object.assign(context, { fillStyle: INK, strokeStyle: PAPER, lineWidth: 2 });
+  context.strokeRect(x, y, 6, -height);
+  context.fillRect(x, y, 6, -height);
+}
+
 /** A supplier empties from the top as supply goes unused; a recipient's unmet share is a red slice. */
 /** @param {CanvasRenderingContext2D} context @param {SiteLook} site */
 function paintSite(context, site, point, radius, color) {
@@ -57,6 +66,8 @@ function paintSite(context, site, point, radius, color) {
   context.fillStyle = site.far ? FAR : color && !site.closed && !left ? color : PAPER;
   context.fill(path);
   if (isDot) return;
+  if (site.share_stocked)
+    paintStock(context, point.x - 1.3 * radius - 8, point.y + radius, site.share_stocked);
   if (isShort) {
     context.beginPath();
     context.moveTo(point.x, point.y);
