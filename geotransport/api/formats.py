@@ -83,8 +83,23 @@ def plan_figures(outcome: Outcome) -> dict[str, Painter]:
 
         return cost_to_serve_bytes(outcome, look, file_format)
 
-    has_map = outcome.problem.draft.carriage.is_used and outcome.problem.sites.is_located.all()
-    return {"cost-to-serve": cost_to_serve} if has_map else {}
+    def timeline(look: Look, file_format: FileFormat) -> bytes:
+        from geotransport.render.pictures.seasons import timeline_bytes
+
+        return timeline_bytes(outcome, look, file_format)
+
+    def periods(look: Look, file_format: FileFormat) -> bytes:
+        from geotransport.render.pictures.seasons import period_maps_bytes
+
+        return period_maps_bytes(outcome, look, file_format)
+
+    has_map, has_periods = outcome.problem.sites.is_located.all(), outcome.timetable is not None
+    figures = {
+        "cost-to-serve": (cost_to_serve, has_map and outcome.problem.draft.carriage.is_used),
+        "timeline": (timeline, has_periods),
+        "periods": (periods, has_periods and has_map),
+    }
+    return {name: paint for name, (paint, applies) in figures.items() if applies}
 
 
 def report(outcome: Outcome, style: Style, **comparison: Any) -> bytes:

@@ -29,6 +29,7 @@ _RESULTS = re.compile(
     r"(plan|depots|methods|front|scenarios|charges|calibration)\.json|(plan|sites|flows)\.geojson|plan\.(gpkg|graphml|xlsx)|report\.html"
     r"|(flows|changes|ranges|ranking|methods|front|scenarios|lane-use|left-out|charges)\.(csv|xlsx)|steps\.(html|tex)|map\.(svg|pdf)"
     r"|co2\.(csv|xlsx|json|html)"
+    r"|(timeline|periods)\.png"
     r"|(map|comparison|opportunity|cost-by-count|cost-to-serve|confidence|front|ends|scenarios)\.png|\.[0-9a-f]{16}\.part"
 )
 _NEED_OUT = ("format", "title", "color_by", "size", "dpi", "straight_lines", "split_layers")

@@ -62,16 +62,18 @@ class PeriodMaps:
         routes = (outcome if self._has_all_lanes else replace(outcome, flows=outcome.flows.take(rows))).routes
         self._routes = dict(zip(rows.tolist(), cast(list[Floats], routes), strict=True))
         self._view = View.around(self._lon_lat, list(self._routes.values()))
-        self._is_dense = int(np.count_nonzero(~scenes[0].nodes.is_closed)) > _MOST_SYMBOLS
+        sites = int(np.count_nonzero(~scenes[0].nodes.is_closed))
+        self._is_dense = sites > _MOST_SYMBOLS or not self._has_all_lanes
         self._scales = Scales(
-            most_units=largest([scene.links.units for scene in scenes]),
+            most_units=largest([timetable.flows.units[np.isin(timetable.pooled_row, rows)]]),
             widest_pt=4.5,
             largest_size=largest([scene.nodes.size for scene in scenes]),
-            largest_radius_pt=5 if self._is_dense else 6.5,
+            largest_radius_pt=4 if self._is_dense else 6.5,
             classes=Classes.of(np.concatenate([scene.links.value for scene in scenes])) if measure else None,
             strokes=strokes_of(scenes),
         )
         self._most_stock = float(timetable.kept.max())
+        self._tallest_pt = float(np.interp(timetable.kept.any(axis=0).sum(), [5, 20], [_STOCK_PT[1], 12]))
         self._tallness = float(np.clip(self._view.height_over_width, 0.55, 1.3))
         self._columns = min(len(self._shown), math.ceil(math.sqrt(len(self._shown) * 1.25 * self._tallness)))
 
@@ -79,6 +81,8 @@ class PeriodMaps:
         nodes = Nodes.concatenate([scene.nodes for scene in self._scenes])
         keys = legend.lane_keys(self._scenes, self._scales, self._measure)
         keys[0] = legend.site_key(nodes.take(~nodes.is_closed), as_dots=self._is_dense)
+        if not self._routes:
+            del keys[1:2]
         if self._most_stock:
             bar = legend.Entry(
                 f"The tallest is {amount(self._most_stock)}",
@@ -167,7 +171,7 @@ class PeriodMaps:
         (held,) = stock.nonzero()
         feet_pt = xy_pt[held] + np.column_stack([symbols.reach_pt(nodes, radii_pt) + 2, -radii_pt])[held]
         _paint_bars(
-            sheet, feet_pt, np.maximum(stock[held] / (self._most_stock or 1) * _STOCK_PT[1] * shrink, 0.8)
+            sheet, feet_pt, np.maximum(stock[held] / (self._most_stock or 1) * self._tallest_pt * shrink, 0.8)
         )
 
     def _paint_lanes(self, sheet: Drawing, period: int, corner: Floats, frame: _Frame) -> None:

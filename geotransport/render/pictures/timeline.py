@@ -144,13 +144,17 @@ class _Plot:
 
 
 def _layers(sites: Sites, delivered: Floats, stock: Floats, colors: Mapping[str, str]) -> list[_Layer]:
-    """A facility's products go together. A site is named while its colour is its own."""
-    _, first, facility = np.unique(sites.facilities.id.astype(str), return_index=True, return_inverse=True)
+    """Rows of one name and place go together, such as products. A site is named while its colour is its own."""
+    (rows,) = (delivered.any(axis=0) | stock.any(axis=0)).nonzero()
+    rows = rows[np.argsort(-(delivered + stock).sum(axis=0)[rows], kind="stable")]
+    places = [f"{sites.name[row]} {sites.lon[row]} {sites.lat[row]}" for row in rows]
+    _, first, facility = np.unique(np.array(places, dtype=str), return_index=True, return_inverse=True)
+    first, delivered, stock = rows[first], delivered[:, rows], stock[:, rows]
     delivered, stock = (np.array([sum_by(facility, row) for row in table]) for table in (delivered, stock))
     weight = delivered.sum(axis=0) + stock.sum(axis=0)
     layers: list[_Layer] = []
     rest = []
-    for each in np.argsort(-weight, kind="stable")[: np.count_nonzero(weight)]:
+    for each in np.argsort(-weight, kind="stable"):
         color = colors[sites.id[first[each]]]
         if len(layers) < _MOST_NAMED and all(color != layer.color for layer in layers):
             layers.append(_Layer(sites.name[first[each]], color, delivered[:, each], stock[:, each]))

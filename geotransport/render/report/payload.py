@@ -83,7 +83,7 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
     }
     if outcome.timetable is None:
         return drawn
-    if periods := periods_payload(outcome, outcome.timetable, rows, lanes):
+    if periods := periods_payload(outcome, outcome.timetable, rows, lanes, plans):
         return drawn | {"periods": periods}
     note = "With so many periods and lanes, the map shows only their sum."
     return drawn | {"left_out": f"{drawn['left_out']} {note}".strip()}

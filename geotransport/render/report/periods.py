@@ -1,6 +1,7 @@
 """The report's section on time, and the figures behind its map's control for time."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,17 +56,17 @@ def _lead(timetable: Timetable) -> str:
 
 
 def periods_payload(
-    outcome: Outcome, timetable: Timetable, sites: Ints, lanes: Ints
+    outcome: Outcome, timetable: Timetable, sites: Ints, lanes: Ints, beside: Sequence[Outcome]
 ) -> dict[str, Any] | None:
-    """For these rows of the sites and the flows. None where that is too much for a page."""
+    """For these rows of the sites and the flows. None where that is too much for a page.
+
+    The scales also suit the plans `beside` it.
+    """
     if len(timetable.plans) * (len(lanes) + 2 * len(sites)) > _MOST_FIGURES:
         return None
     units = np.zeros((len(timetable.plans), len(outcome.flows)))
     units[timetable.period, timetable.pooled_row] = timetable.flows.units
-    moved, left = outcome.in_time("moved"), outcome.in_time("unmet") + outcome.in_time("unused")
-    all_sites, currency = outcome.problem.sites, outcome.problem.settings.tariff.currency
-    left = np.where(all_sites.is_depot | ~np.isfinite(left), 0, left)
-    size = moved + left
+    (moved, left), currency = _at_sites(outcome), outcome.problem.settings.tariff.currency
     frames = []
     for period, plan in enumerate(timetable.plans):
         totals, stock = plan.totals, timetable.kept[period]
@@ -84,13 +85,21 @@ def periods_payload(
             }
             | ({"far": _sparse(plan.out_of_reach[sites])} if totals.service else {})
         )
-    scale = {
-        "site": size,
-        "recipient": size[:, all_sites.is_recipient],
-        "lane": units,
-        "stock": timetable.kept,
-    }
-    return {"frames": frames, "scale": {name: float(table.max(initial=0)) for name, table in scale.items()}}
+    scales = [_scale(plan, plan.timetable) for plan in (outcome, *beside) if plan.timetable is not None]
+    return {"frames": frames, "scale": {name: max(each[name] for each in scales) for name in scales[0]}}
+
+
+def _at_sites(outcome: Outcome) -> tuple[Floats, Floats]:
+    """With a row a period: what each site moves, and the demand or supply that it has left."""
+    left = outcome.in_time("unmet") + outcome.in_time("unused")
+    return outcome.in_time("moved"), np.where(outcome.problem.sites.is_depot | ~np.isfinite(left), 0, left)
+
+
+def _scale(outcome: Outcome, timetable: Timetable) -> dict[str, float]:
+    size = np.add(*_at_sites(outcome))
+    needs = size[:, outcome.problem.sites.is_recipient]
+    tables = {"site": size, "recipient": needs, "lane": timetable.flows.units, "stock": timetable.kept}
+    return {name: float(table.max(initial=0)) for name, table in tables.items()}
 
 
 def _short(values: Floats) -> list[float]:

@@ -124,6 +124,10 @@ function labelsFor(map, { siteMarks, laneMarks, isDense, basemap }) {
     : laneMarks.map((mark) => mark.trail?.().flatMap((part) => beads(part, 5)) ?? []);
   labeller.ink = isCrowded ? seen.map((site) => site.point) : trails.flat();
   labeller.taken.push(...named.map(({ point, radius }) => boxAround(point, [radius, radius])));
+  for (const { point, radius, share_stocked: share } of seen.filter((site) => site.share_stocked)) {
+    const { left, top, width, height } = stockBar(point, radius, share);
+    labeller.taken.push(L.bounds([left, top], [left + width, top + height]));
+  }
 
   const hasRoom = !isDense && map.getSize().x > 500;
   for (const site of named) {

@@ -46,12 +46,17 @@ function outline(role, { x, y }, radius) {
   return path;
 }
 
-/** A bar from this foot, as tall as the stock is large. @param {CanvasRenderingContext2D} context */
-function paintStock(context, x, y, share) {
+/** The corner, width and height of a bar to a site's left, as tall as its stock is large. */
+function stockBar({ x, y }, radius, share) {
   const height = Math.max(1.5, TALLEST_STOCK * share);
+  return { left: x - 1.3 * radius - 8, top: y + radius - height, width: 6, height };
+}
+
+/** @param {CanvasRenderingContext2D} context */
+function paintStock(context, { left, top, width, height }) {
   Object.assign(context, { fillStyle: INK, strokeStyle: PAPER, lineWidth: 2 });
-  context.strokeRect(x, y, 6, -height);
-  context.fillRect(x, y, 6, -height);
+  context.strokeRect(left, top, width, height);
+  context.fillRect(left, top, width, height);
 }
 
 /** A supplier empties from the top as supply goes unused; a recipient's unmet share is a red slice. */
@@ -66,8 +71,7 @@ function paintSite(context, site, point, radius, color) {
   context.fillStyle = site.far ? FAR : color && !site.closed && !left ? color : PAPER;
   context.fill(path);
   if (isDot) return;
-  if (site.share_stocked)
-    paintStock(context, point.x - 1.3 * radius - 8, point.y + radius, site.share_stocked);
+  if (site.share_stocked) paintStock(context, stockBar(point, radius, site.share_stocked));
   if (isShort) {
     context.beginPath();
     context.moveTo(point.x, point.y);
