@@ -145,7 +145,7 @@ class _Plot:
 
 def _layers(sites: Sites, delivered: Floats, stock: Floats, colors: Mapping[str, str]) -> list[_Layer]:
     """Rows of one name and place go together, such as products. A site is named while its colour is its own."""
-    (rows,) = (delivered.any(axis=0) | stock.any(axis=0)).nonzero()
+    rows = np.flatnonzero((delivered + stock).sum(axis=0))
     rows = rows[np.argsort(-(delivered + stock).sum(axis=0)[rows], kind="stable")]
     places = [f"{sites.name[row]} {sites.lon[row]} {sites.lat[row]}" for row in rows]
     _, first, facility = np.unique(np.array(places, dtype=str), return_index=True, return_inverse=True)
