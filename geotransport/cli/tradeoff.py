@@ -24,6 +24,6 @@ def run(args: Namespace) -> None:
     with console.step("Tracing the front"):
         front = pareto_front(network, max_points=args.max_points, time_limit_s=args.time_limit)
     console.show(front.to_dict() if args.json else str(front))
-    console.warn(front.points[0].warnings)
+    console.warn(front._front.with_most_modes.warnings)
     if args.out:
         loading.save_results(dict.fromkeys(_FILES, front), style, args)

@@ -7,15 +7,15 @@ import numpy as np
 
 from geotransport.geo.roads import BuiltinRouter
 from geotransport.model.arrays import Floats
-from geotransport.model.lanes import KM_SOURCES, Lanes
+from geotransport.model.lanes import KM_SOURCES, ROAD, Lanes
 from geotransport.model.notices import Notice, listing
 from geotransport.model.routing import Distances, Router
 from geotransport.model.sites import Sites
 from geotransport.model.sphere import great_circle_km, to_lonlat, to_xyz
 
 _STEP_KM = 100
-_INLAND_KM = 150
-"""Ships reach Hamburg and Antwerp, some 100 km up their rivers."""
+_INLAND_KM = 100
+"""A port's town may lie some way from its quay."""
 
 
 def router_by(mode: str, roads: Router) -> Router:
@@ -66,20 +66,29 @@ class AlongRoads:
         return self.roads.trace(origins, destinations)
 
 
-def inland_ports(sites: Sites, lanes: Lanes) -> Iterator[Notice]:
-    if not (lanes.has_modes and (by_sea := lanes.km_source == KM_SOURCES.index("sea-lanes")).any()):
+def doubtful_ways(sites: Sites, lanes: Lanes) -> Iterator[Notice]:
+    """Of the lanes by another mode than road, once they are measured."""
+    if not lanes.has_modes:
+        return
+    lanes = lanes.take(lanes.mode != ROAD)
+    is_measured = sites.is_located[lanes.origin] & sites.is_located[lanes.destination]
+    lanes = lanes.take(is_measured & (lanes.km_source != KM_SOURCES.index("given")))
+    yield from _inland_ports(sites, lanes.take(lanes.mode == "sea"))
+    if len(lost := lanes.take(np.isnan(lanes.km))):
+        named = map("{} → {} by {}".format, sites.name[lost.origin], sites.name[lost.destination], lost.mode)
+        message = f"No way was found for {listing(list(dict.fromkeys(named)), 5)}. Give their km in a table of lanes."
+        yield Notice("no-way", message, tuple(sites.id[np.union1d(lost.origin, lost.destination)]))
+
+
+def _inland_ports(sites: Sites, by_sea: Lanes) -> Iterator[Notice]:
+    if not len(ports := np.union1d(by_sea.origin, by_sea.destination)):
         return
     from geotransport.geo.sea import coast_km
 
-    ends = lanes.pairs.take(by_sea)
-    ports = np.union1d(ends.origin, ends.destination)
     inland_km = coast_km(sites.lon_lat[ports])
     if (is_inland := inland_km > _INLAND_KM).any():
         ports, inland_km = ports[is_inland], inland_km[is_inland]
-        named = dict.fromkeys(
-            f"{name} ({km:,.0f} km)" for name, km in zip(sites.name[ports], inland_km, strict=True)
-        )
-        message = f"Far from the sea, and the way there counts as by sea too: {listing(list(named))}. "
-        yield Notice(
-            "inland-port", f"{message}Add the port as a depot, or check the position.", tuple(sites.id[ports])
-        )
+        named = dict.fromkeys(map("{} ({:,.0f} km)".format, sites.name[ports], inland_km))
+        message = f"Far from any water that ships use: {listing(list(named))}."
+        remedy = "Add the port as a depot, or check the position."
+        yield Notice("inland-port", f"{message} {remedy}", tuple(sites.id[ports]))

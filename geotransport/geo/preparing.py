@@ -8,7 +8,7 @@ import numpy as np
 from geotransport.errors import Fault, InputError
 from geotransport.geo.keeping import with_stored_km
 from geotransport.geo.measuring import gap_warnings, is_measurable, measure_with_gaps, with_hours_by_km
-from geotransport.geo.modes import inland_ports, router_by
+from geotransport.geo.modes import doubtful_ways, router_by
 from geotransport.geo.routers import UnopenedRouter, router_for
 from geotransport.geo.shortfalls import has_given_km, short_lanes
 from geotransport.model.arrays import Bools, Ints, column, distinct_part
@@ -93,7 +93,7 @@ def _measured(draft: Draft, settings: Settings, known: Problem | None) -> Proble
     measured, gap_km = measure_with_gaps(sites, lanes, router, local_km=options.local_km, pace=options.pace)
     if draft.lanes is not None:
         measured = with_hours_by_km(measured, options.pace)
-    warnings += inland_ports(sites, measured)
+    warnings += doubtful_ways(sites, measured)
     problem = with_stored_km(Problem(draft, sites, measured, settings, router, tuple(warnings), router_by))
     if gap_km is not None:
         gaps = gap_warnings(problem, is_measurable(sites, lanes), gap_km)
@@ -161,28 +161,23 @@ def _without_roadless_lanes(problem: Problem, *, has_warned: bool) -> Problem:
         return problem
     remedy = "Give a km or a unit_cost"
     if len(required := np.flatnonzero(roadless & (problem.lanes.min_units > 0))):
-        cause = (
-            f"No {_way(problem, required)} was found for {problem.name_lanes(required)}, which must be used."
-        )
+        cause = f"No road was found for {problem.name_lanes(required)}, which must be used."
         raise InputError(Fault("no-road", cause, f"{remedy}."))
     warnings = problem.warnings
     if not has_warned and len(listed := _listed(problem, np.flatnonzero(roadless))):
-        message = f"No {_way(problem, listed)} was found for {problem.name_lanes(listed)}. "
-        message += f"{remedy} to keep such a lane."
+        message = f"No road was found for {problem.name_lanes(listed)}. {remedy} to keep such a lane."
         ids = problem.sites.id[np.unique(problem.lanes.destination[listed])]
         warnings = (*warnings, Notice("no-road", message, tuple(ids)))
     return replace(problem, lanes=problem.lanes.take(~roadless), warnings=warnings)
-
-
-def _way(problem: Problem, lanes: Ints) -> str:
-    return "way" if problem.lanes.take(lanes).has_modes else "road"
 
 
 def _listed(problem: Problem, lanes: Ints) -> Ints:
     if problem.draft.lanes is None:
         return lanes[:0]
     chosen = problem.lanes.take(lanes)
-    return lanes[problem.draft.lanes.pairs.find(chosen.origin, chosen.destination) >= 0]
+    return lanes[
+        (problem.draft.lanes.pairs.find(chosen.origin, chosen.destination) >= 0) & (chosen.mode == ROAD)
+    ]
 
 
 def _check_sites(sites: Sites) -> None:

@@ -49,7 +49,7 @@ _MODES = {
         "rail": "railway, railroad, train, Bahn, Schiene, Zug, kolej, kolejowy, fer, ferroviaire, ferrocarril, tren",
         "barge": "inland waterway, waterway, river, Binnenschiff, barka, fluvial, péniche, barcaza",
         "sea": "ship, ocean, vessel, maritime, See, Schiff, Seeschiff, morski, statek, mer, navire, mar, marítimo",
-        "air": "plane, aircraft, Luft, Flugzeug, lotniczy, samolot, avion, aérien, aéreo",
+        "air": "plane, aircraft, air charter, air cargo, Luft, Flugzeug, lotniczy, samolot, avion, aérien, aéreo",
     }.items()
     for term in terms(f"{mode}, {words}")
 }

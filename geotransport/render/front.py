@@ -7,7 +7,7 @@ from geotransport.model.notices import amount, counted
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
 from geotransport.render import wording
-from geotransport.render.grid import cells, grid, grid_of_rows, printable, sections_text
+from geotransport.render.grid import cells, grid, printable, sections_text
 from geotransport.render.summary import assumption_lines
 from geotransport.studies.front import SolvedFront
 from geotransport.studies.shifts import Moved, shifts_along
@@ -26,7 +26,7 @@ def front_text(front: SolvedFront, current: Outcome | None) -> str:
         columns[f"{currency} a tonne saved"] = cells(table["cost_per_tonne"], wording.figure)
     remarks = map(printable, front_remarks(front, current))
     return sections_text(
-        grid(columns, left=2), _shift_lines(front), remarks, assumption_lines(front.points[0])
+        grid(columns, left=2), _shift_lines(front), remarks, assumption_lines(front.with_most_modes)
     )
 
 
@@ -40,12 +40,14 @@ def _shift_lines(front: SolvedFront) -> list[str]:
         change = f"{'+' if lane.units > 0 else '−'}{amount(abs(lane.units))}"
         return f"{change} by {lane.mode}, {label[lane.origin]} → {label[lane.destination]}"
 
-    rows = [["Plan", f"From {problem.settings.tariff.currency} a tonne", "CO₂ saved"]]
-    rows += [[str(s.point + 1), wording.figure(s.carbon_price), wording.mass(s.co2_saved_kg)] for s in shifts]
-    moves = ["Units", *("; ".join(map(named, s.lanes[:2])) + "; …" * (len(s.lanes) > 2) for s in shifts)]
-    lines = [f"{line}  {printable(move)}" for line, move in zip(grid_of_rows(rows), moves, strict=True)]
+    columns = {
+        "Plan": [str(shift.point + 1) for shift in shifts],
+        "Units": ["; ".join(map(named, s.lanes[:2])) + "; …" * (len(s.lanes) > 2) for s in shifts],
+        f"From {problem.settings.tariff.currency} a tonne": [wording.figure(s.carbon_price) for s in shifts],
+        "CO₂ saved": [wording.mass(shift.co2_saved_kg) for shift in shifts],
+    }
     doubt = "" if front.is_complete else " Each step may join several, so its price is their average."
-    return [f"The carbon price at which each shift between modes pays.{doubt}", *lines]
+    return [f"The carbon price at which each shift between modes pays.{doubt}", *grid(columns, left=2)]
 
 
 def front_remarks(front: SolvedFront, current: Outcome | None) -> list[str]:

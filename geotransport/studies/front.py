@@ -31,6 +31,11 @@ class SolvedFront:
     is_proportional: bool
     """CO₂ is the same multiple of cost on every lane."""
 
+    @property
+    def with_most_modes(self) -> Outcome:
+        """The plan whose assumptions and warnings stand best for all."""
+        return max(self.points, key=lambda point: len(set(point.flows.mode)))
+
 
 @dataclass(frozen=True, eq=False)
 class _Point:

@@ -100,7 +100,8 @@ def wide_tables(sheet: Sheet, hints: Hints, report: Report) -> list[Table] | Non
 def _bare_role(sheet: Sheet, others: list[str], hints: Hints) -> str:
     """What the numbers under a plain month are: the demand, unless the table says whose they are."""
     known = headers.site_columns(others, hints.pairs).index
-    kinds = {headers.role_in(title) for title in (*sheet.titles[:1], *others[:2])} - {None}
+    named = [others[known[role]] for role in ("name", "town", "id") if role in known]
+    kinds = {headers.role_in(title) for title in (*sheet.titles[:1], *named)} - {None}
     if "role" in known:
         return "quantity"
     if "supply" in known or "capacity" in known or not kinds or "recipient" in kinds:
