@@ -12,7 +12,8 @@ from geotransport.api.formats import Formats, as_frame, plan_formats
 from geotransport.api.network import Network, as_network, graph_of, network_of
 from geotransport.errors import Fault, InputError
 from geotransport.io.documents import plan_document
-from geotransport.io.tables import Table, flow_table, lane_names, solved_site_table
+from geotransport.io.period_documents import period_table, stock_table
+from geotransport.io.tables import Table, flow_table, lane_names, pooled_rows, solved_site_table
 from geotransport.model.checks import check_choice
 from geotransport.model.clock import Clock
 from geotransport.model.methods import METHODS
@@ -72,10 +73,24 @@ class Plan:
 
     @property
     def flows(self) -> gpd.GeoDataFrame:
-        """One row a lane in use, with its line along the roads."""
+        """One row a lane in use, with its line along the roads. With periods, one for each that it is used in."""
         from geotransport.io.frames import line_frame
 
-        return line_frame(flow_table(self._outcome), self._outcome.routes)
+        routes = self._outcome.routes
+        return line_frame(flow_table(self._outcome), [routes[row] for row in pooled_rows(self._outcome)])
+
+    @property
+    def stocks(self) -> pd.DataFrame:
+        """The `units` of each `product` that each `site` carries out of each `period`. Empty without periods."""
+        return as_frame(stock_table(self._outcome.timetable))
+
+    @property
+    def periods(self) -> pd.DataFrame:
+        """One row a `period`: `demand`, `made`, `delivered`, `unmet`, `stock` at its end, `cost` and `co2_kg`.
+
+        The cost is without fixed costs. With a target, `service` is the first one's share. Empty without periods.
+        """
+        return as_frame(period_table(self._outcome.timetable))
 
     @property
     def sites(self) -> gpd.GeoDataFrame:

@@ -16,6 +16,7 @@ from geotransport.errors import Fault, InputError
 from geotransport.io.csv_file import csv_bytes, hides_formula
 from geotransport.io.files import check_targets, write_files
 from geotransport.io.freight_documents import left_out_table
+from geotransport.io.period_documents import time_tables
 from geotransport.io.scenarios.file import unfold
 from geotransport.io.tables import Table
 from geotransport.model.freight.history import History
@@ -86,12 +87,10 @@ def save_results(
     others: Mapping[str, bytes] | None = None,
 ) -> None:
     """Each result under its file's name, which tells the format, the layer and the figure."""
-    if (
-        isinstance(plan := results.get("flows.csv"), Plan)
-        and plan.totals.by_mode
-        and "co2.csv" not in results
-    ):
-        results = {**results, "co2.csv": plan.statement()}
+    if isinstance(plan := results.get("flows.csv"), Plan):
+        tables = {**time_tables(plan._outcome), **(tables or {})}
+        if plan.totals.by_mode and "co2.csv" not in results:
+            results = {**results, "co2.csv": plan.statement()}
     at = {args.out / name: result for name, result in results.items()}
     if args.excel:
         at |= {workbook_for(path): result for path, result in at.items() if path.suffix == ".csv"}

@@ -15,7 +15,26 @@ from geotransport.model.sites import SITE_FIGURES
 from geotransport.model.timetable import Timetable
 
 
-def stock_table(timetable: Timetable) -> Table:
+def _no_rows(texts: str, numbers: str) -> Table:
+    return {
+        name: np.empty(0, object if name in texts.split() else float) for name in f"{texts} {numbers}".split()
+    }
+
+
+def time_tables(outcome: Outcome) -> dict[str, Table]:
+    """By the names of their files and sheets; none without periods."""
+    if (timetable := outcome.timetable) is None:
+        return {}
+    return {
+        "periods": period_table(timetable),
+        "stocks": stock_table(timetable),
+        "sites-by-period": site_period_table(outcome),
+    }
+
+
+def stock_table(timetable: Timetable | None) -> Table:
+    if timetable is None:
+        return _no_rows("site product period", "units")
     stocks = timetable.stocks
     return {
         "site": timetable.plans[0].problem.sites.id[stocks.site],
@@ -25,8 +44,10 @@ def stock_table(timetable: Timetable) -> Table:
     }
 
 
-def period_table(timetable: Timetable) -> Table:
+def period_table(timetable: Timetable | None) -> Table:
     """A row a period. Its cost is without the fixed costs, which belong to none."""
+    if timetable is None:
+        return _no_rows("period", "demand made delivered unmet stock cost co2_kg")
     totals, sites = [plan.totals for plan in timetable.plans], timetable.plans[0].problem.sites
     table = {
         "period": timetable.labels,

@@ -12,6 +12,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import XlsxFileError
 
 from geotransport.io.documents import saved_site_table, settings_document, totals_document
+from geotransport.io.period_documents import time_tables
 from geotransport.io.tables import Table, flow_table, not_built, plain_values
 from geotransport.io.xml_text import xml_text
 from geotransport.model.outcome import Outcome
@@ -35,7 +36,7 @@ def workbook_bytes(
     outcome: Outcome, *, remarks: Sequence[str], statement: StatementSheet | None = None
 ) -> bytes:
     """`remarks` are the sentences on the proof and the assumptions."""
-    tables = {"flows": flow_table(outcome), "sites": saved_site_table(outcome)}
+    tables = {"flows": flow_table(outcome), "sites": saved_site_table(outcome)} | time_tables(outcome)
     return _book(tables, lambda book: _write_summary(book, outcome, remarks), statement)
 
 
@@ -71,7 +72,7 @@ def _write_summary(book: Any, outcome: Outcome, remarks: Sequence[str]) -> None:
         "status": outcome.status,
         "method": outcome.method,
         "currency": outcome.problem.settings.tariff.currency,
-        **totals_document(outcome.totals),
+        **totals_document(outcome.totals, has_periods=outcome.timetable is not None),
         "lower_bound": outcome.lower_bound,
     }
     sections: dict[str, list[tuple[str, Any]]] = {

@@ -152,5 +152,10 @@ def counts_tonnes(problem: Problem) -> bool:
         problem.lanes.has_modes
         or problem.settings.factors
         or any(vehicle.unit_kg for vehicle in problem.fleet.vehicles)
-        or distinct_part(problem.sites.handling_co2_kg).any()
+        or has_handling_co2(problem)
     )
+
+
+def has_handling_co2(problem: Problem) -> bool:
+    """In any period."""
+    return bool(problem.in_time("handling_co2_kg").any())

@@ -8,7 +8,7 @@ from geotransport.model.arrays import Floats, distinct_part
 from geotransport.model.emissions import MODE_FIGURES, ModeTotals, totals_by_mode
 from geotransport.model.factors import shipped_factors
 from geotransport.model.fleet import has_assumed_payload, no_payload
-from geotransport.model.haulage import Haulage, counts_tonnes
+from geotransport.model.haulage import Haulage, counts_tonnes, has_handling_co2
 from geotransport.model.lanes import ROAD
 from geotransport.model.notices import Notice, amount, listing
 from geotransport.model.options import option
@@ -24,9 +24,10 @@ def by_mode(problem: Problem, flows: Flows, handling_kg: Floats) -> ModeTotals:
     """Empty for someone who gave no weight, mode or the like."""
     if not counts_tonnes(problem):
         return {}
-    has_handling = distinct_part(problem.sites.handling_co2_kg).any()
     figures = (getattr(flows, name) for name in MODE_FIGURES)
-    return totals_by_mode(flows.mode, *figures, handling_kg=handling_kg if has_handling else None)
+    return totals_by_mode(
+        flows.mode, *figures, handling_kg=handling_kg if has_handling_co2(problem) else None
+    )
 
 
 def require_payload(problem: Problem) -> None:

@@ -9,15 +9,18 @@ from geotransport.model.outcome import Outcome
 from geotransport.model.problem import how_of
 from geotransport.model.service import percent
 from geotransport.render import wording
-from geotransport.render.grid import cells, grid, headed, sections_text
+from geotransport.render.grid import cells, grid, headed, sections_text, table_lines
+from geotransport.render.periods import by_period, peak_stock, peaks, worst_service
 
 MOST_ROWS = 40
+_MOST_PERIODS, _MOST_PEAKS = 60, 12
 
 
 def plan_summary(outcome: Outcome) -> str:
     return sections_text(
         _match_lines(outcome),
         flow_lines(outcome),
+        *period_lines(outcome),
         mode_lines(outcome),
         total_lines(outcome),
         assumption_lines(outcome),
@@ -63,10 +66,19 @@ def flow_lines(outcome: Outcome) -> list[str]:
     if not np.isnan(shown.co2_kg).all():
         columns["CO₂ kg"] = cells(shown.co2_kg, "{:,.1f}".format)
     lines = grid(columns, left=2)
+    if periods := outcome.problem.periods:
+        lines.insert(0, f"Lanes, summed over {counted(len(periods), 'period')}")
     if len(flows) > len(shown):
         rest = counted(len(flows) - len(shown), "cheaper lane")
         lines.append(f"… and {rest}; {option('out')} and {option('json')} give them all.")
     return lines
+
+
+def period_lines(outcome: Outcome) -> list[list[str]]:
+    if (timetable := outcome.timetable) is None:
+        return []
+    tables = by_period(outcome, timetable, _MOST_PERIODS), peaks(outcome, timetable, _MOST_PEAKS)
+    return [table_lines(table) for table in tables if all(table.columns.values())]
 
 
 def mode_lines(outcome: Outcome) -> list[str]:
@@ -95,15 +107,18 @@ def total_lines(outcome: Outcome) -> list[str]:
         for name, units in (("Unmet", totals.unmet), ("Unused", totals.unused))
         if units
     }
-    sites = outcome.problem.sites
+    sites, timetable = outcome.problem.sites, outcome.timetable
+    if timetable and (stock := peak_stock(timetable)):
+        rows["Peak stock"] = " ".join(stock)
     if sites.candidate.any():
         is_opened = sites.candidate & outcome.is_open & sites.facilities.is_first
         rows["Opened"] = listing(list(sites.facilities.label[is_opened]), most=20) or "none"
     if targets := outcome.problem.targets:
         shares = (
             f"{'an unknown share' if met.share is None else percent(met.share)} {target.within}"
+            + (worst_service(timetable, number) if timetable else "")
             + f" (target {100 * target.share:g} %)" * bool(target.share)
-            for target, met in zip(targets, totals.service, strict=True)
+            for number, (target, met) in enumerate(zip(targets, totals.service, strict=True))
             if next(each for each in targets if each.within == target.within) == target
         )
         rows["Service"] = "; ".join(shares)

@@ -302,6 +302,7 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     sentences += [f"Km by {mode}: {own.description}." for mode, own in routers.items()]
     if shows_hours and has_estimated_hours(outcome):
         sentences.append(pace_sentence(settings.geography.pace))
+    sentences += period_sentences(outcome)
     if settings.tariff.inbound_rate is not None:
         sentences.append(f"Lanes into depots cost {amount(settings.tariff.inbound_rate)} a unit-km.")
     if settings.tariff.carbon_price:
@@ -313,6 +314,17 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     if stated := [rule.statement(problem) for rule in settings_in(problem)]:
         sentences.append(f"Rules: {'; '.join(stated)}.")
     return sentences
+
+
+def period_sentences(outcome: Outcome) -> list[str]:
+    if not (labels := outcome.problem.periods):
+        return []
+    span = labels[0] if len(labels) == 1 else f"{labels[0]} to {labels[-1]}"
+    return [
+        f"It plans {counted(len(labels), 'period')}, {span}. Goods arrive in the period in which they leave, "
+        "unmet demand is lost, and no stock is kept beyond the last.",
+        "Throughput, the lanes' limits and single sourcing hold in each period. A fixed cost is paid once.",
+    ]
 
 
 def address_credit(geocoder: str) -> str:

@@ -114,7 +114,7 @@ def test_scenarios_vary_the_load_factor_under_the_studys_factors(cli, write_csv)
     write_csv(study, "study.toml")
     for _ in ("solved", "resumed"):
         rows = cli("scenarios", "study.toml", "--workers", 1, "--json").json["scenarios"]
-        assert rows[-1]["co2_kg"] == pytest.approx(360 + 2 * LAST_LEG_KG)
+        assert rows[-1]["plan"]["totals"]["co2_kg"] == pytest.approx(360 + 2 * LAST_LEG_KG)
 
 
 def test_a_copy_of_our_file_changes_nothing(solve):

@@ -54,7 +54,10 @@ class Curve:
 
 
 def utilisation(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
-    sites, moved = outcome.problem.sites, outcome.moved
+    sites, moved, timetable = outcome.problem.sites, outcome.moved, outcome.timetable
+    if timetable is not None:
+        # A supplier's opening stock is shipped, but takes none of its supply.
+        moved = np.where(sites.is_supplier, timetable.made.sum(axis=0), moved)
     is_open = ~sites.is_recipient & outcome.is_open
     groups = _groups(outcome, np.flatnonzero(is_open), moved, colors)
     is_limited = np.isfinite(sites.quantity)
@@ -78,6 +81,8 @@ def utilisation(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
             f"{share} of {supply} is used, with {full:,} of {counted(int(counts.sum()), 'supplier')} "
             "at the limit."
         )
+    if timetable is not None:
+        lead += " That is over all periods together, so one of them may be at a limit when the sum is not."
     return BarChart(lead, [bar(*group) for group in groups])
 
 

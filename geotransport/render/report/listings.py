@@ -16,6 +16,10 @@ from geotransport.render.report import phrases
 from geotransport.render.report.selection import main_lanes, main_sites
 
 _ALL_OF_THEM = "flows.csv and plan.json hold them all."
+_SUMMED = "Each row sums the periods, and {} has them apart."
+_PRICES_IN_TIME = (
+    "One more unit of demand is spread as the demand is, and one of supply comes when it saves the most."
+)
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,8 @@ def lane_listing(outcome: Outcome, rows: Ints | None = None) -> Listing:
     ]
     count = len(outcome.flows)
     left_out = f"These are the largest {len(rows):,} of {count:,} lanes; {_ALL_OF_THEM}"
-    return Listing("lanes", columns, left_out if len(rows) < count else "")
+    notes = [left_out] * (len(rows) < count) + [_SUMMED.format("flows.csv")] * bool(outcome.problem.periods)
+    return Listing("lanes", columns, " ".join(notes))
 
 
 def site_listing(outcome: Outcome) -> Listing:
@@ -84,7 +89,9 @@ def site_listing(outcome: Outcome) -> Listing:
         f"These are {len(rows):,} of {count:,} sites: first those that ship or go short, then the largest. "
         "plan.json holds them all."
     )
-    return Listing("sites", columns, left_out if len(rows) < count else "")
+    notes = [left_out] * (len(rows) < count)
+    notes += [_SUMMED.format("sites-by-period.csv"), _PRICES_IN_TIME] * bool(outcome.problem.periods)
+    return Listing("sites", columns, " ".join(notes))
 
 
 def match_listing(outcome: Outcome) -> Listing:

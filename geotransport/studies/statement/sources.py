@@ -20,15 +20,24 @@ from geotransport.studies.statement.statement import CitedFactor, Omission, Stat
 
 
 def plan_statement(outcome: Outcome) -> Stated:
-    problem, flows, sites = outcome.problem, outcome.flows, outcome.problem.sites
+    """With periods, a leg counts in the one in which it is driven. Recipients bear it whenever their goods arrive."""
+    problem, sites, timetable = outcome.problem, outcome.problem.sites, outcome.timetable
+    flows, period = (
+        (timetable.flows, timetable.period)
+        if timetable
+        else (outcome.flows, column(0, len(outcome.flows), int))
+    )
     haulage, facility = Haulage.of_flows(problem, flows), sites.facilities.first_row
-    is_estimated = np.isin(flows.km_source, [*ESTIMATED_SOURCES, ""])
+    is_estimated, handling_kg = (
+        np.isin(flows.km_source, [*ESTIMATED_SOURCES, ""]),
+        problem.in_time("handling_co2_kg"),
+    )
     legs = Elements(
         origin=facility[flows.origin],
         destination=facility[flows.destination],
         goes_on=~sites.is_recipient[flows.destination],
         product=sites.product_on(flows),
-        period=column("", len(flows), object),
+        period=np.array(problem.periods or [""], dtype=object)[period],
         units=flows.units,
         mode=flows.mode,
         km_basis=_km_basis(flows.km_source == "given", is_estimated),
@@ -41,13 +50,17 @@ def plan_statement(outcome: Outcome) -> Stated:
         if (router := problem.router_by(mode)).km_source in flows.km_source[flows.mode == mode]:
             distances.append(f"{mode}: {router.description}")
     return Stated(
-        legs.with_handling(sites.handling_co2_kg[flows.origin], sites.handling_co2_kg[flows.destination]),
+        legs.with_handling(handling_kg[period, flows.origin], handling_kg[period, flows.destination]),
         sites.facilities.label,
         tuple(_cited(counted)),
         counted.counted_trucks,
         problem.settings.emissions,
         tuple(distances),
-        tuple(_uncounted(haulage, is_unknown, flows.units * haulage.unit_tonnes, "lane")),
+        tuple(
+            _uncounted(
+                haulage, is_unknown, flows.units * haulage.unit_tonnes, "flow" if timetable else "lane"
+            )
+        ),
         has_ferries=bool((flows.ferry_km[haulage.is_truck] > 0).any()),
         has_whole_trucks=problem.settings.rules.whole_trucks,
     )

@@ -42,7 +42,7 @@ class Omission:
     reason: str
     count: int
     of: str
-    """What it counts: `lane`, `shipment` or `line`."""
+    """What it counts: `lane`, `flow` (a lane in one period), `shipment` or `line`."""
     tonnes: float | None
 
 

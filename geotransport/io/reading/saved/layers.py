@@ -17,6 +17,14 @@ from geotransport.model.sites import Sites
 
 _SITE_SIGNATURE = frozenset({"id", "role", "quantity", "unmet", "unused"})
 _FLOW_SIGNATURE = frozenset({"from", "to", "units", "km_source"})
+_RESULT_SHEETS = {
+    "co2": "split",
+    "co2 basis": "CO₂ statement",
+    "periods": "period",
+    "stocks": "site",
+    "sites-by-period": "id",
+}
+"""A workbook's sheets that nothing is read back from, each with its first cell."""
 _ROUNDING_DEGREES = 1e-6
 
 
@@ -53,7 +61,7 @@ def split_off_plan(sheets: list[Sheet], label: str) -> tuple[SavedFile | None, l
     plan.flows = [sheet for sheet in plan.flows if sheet.titles[:1] == ("flows",)] or plan.flows
     if header and not plan.sites:
         raise damaged_plan(label, "it has no layer of sites")
-    rest = [sheet for sheet in rest if sheet.titles[:1] not in (("co2",), ("co2 basis",))]
+    rest = [sheet for sheet in rest if not _is_result(sheet)]
     return (plan, rest) if plan.sites else (None, sheets)
 
 
@@ -77,6 +85,12 @@ def as_site_input(sheet: Sheet, hints: Hints) -> tuple[Sheet, list[str]]:
     is_filled = (sheet.cells[1:] != "").any(axis=0)
     keep = [is_input(name) and filled for name, filled in zip(_names(sheet), is_filled, strict=True)]
     return replace(sheet, cells=sheet.cells[:, keep]), moved
+
+
+def _is_result(sheet: Sheet) -> bool:
+    return bool(
+        sheet.titles and sheet.cells.size and _RESULT_SHEETS.get(sheet.titles[0]) == sheet.cells[0, 0]
+    )
 
 
 def as_flow_input(sheet: Sheet) -> Sheet:
