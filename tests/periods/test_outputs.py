@@ -59,7 +59,7 @@ def test_the_summary_tells_the_periods_the_peaks_and_the_worst_service(cli, inpu
         "Lanes, summed over 3 periods",
         "Store Mar 20 10",
         "Peak stock 10 units at the end of Feb",
-        "Service 87.5 % within 100 km, and 60.0 % at worst, in Jan",
+        "Service 87.5 % within 100 km, and 60 % at worst, in Jan",
     } <= set(lines)
     assert any(line.startswith("Feb 2 10 2 10 32.00 ") for line in lines)
     assert any("unmet demand is lost" in line for line in lines)
