@@ -28,7 +28,7 @@ LAYER_FILES = ("sites.geojson", "flows.geojson")
 _RESULTS = re.compile(
     r"(plan|depots|methods|front|scenarios|charges|calibration)\.json|(plan|sites|flows)\.geojson|plan\.(gpkg|graphml|xlsx)|report\.html"
     r"|(flows|changes|ranges|ranking|methods|front|scenarios|lane-use|left-out|charges)\.(csv|xlsx)|steps\.(html|tex)|map\.(svg|pdf)"
-    r"|co2\.(csv|xlsx|json|html)"
+    r"|(co2|periods|stocks|sites-by-period)\.(csv|xlsx)|co2\.html"
     r"|(timeline|periods)\.png"
     r"|(map|comparison|opportunity|cost-by-count|cost-to-serve|confidence|front|ends|scenarios)\.png|\.[0-9a-f]{16}\.part"
 )

@@ -17,6 +17,7 @@ from geotransport.render.report import assets, charts, listings
 from geotransport.render.report.comparison import compare
 from geotransport.render.report.headline import key_figures
 from geotransport.render.report.payload import is_mappable, map_payload
+from geotransport.render.report.period_tables import period_listings
 from geotransport.render.report.periods import period_section
 from geotransport.render.report.phrases import price_lead
 from geotransport.studies.savings.saving import saving_between
@@ -52,6 +53,7 @@ def report_bytes(
         ),
         bridge_note=MODEL_AGAINST_MODEL,
         bill=_bill(outcome),
+        period_tables=period_listings(outcome),
         over_time=outcome.timetable and period_section(outcome, outcome.timetable),
         service=_service(outcome, before, offered),
         statement=_statement(outcome),
