@@ -68,7 +68,7 @@ def _change(saving: float | None, style: Callable[[float], str]) -> str:
 def _change_lines(before: Outcome, after: Outcome) -> list[str]:
     shown, count = largest_changes(before, after, _MOST_CHANGES)
     if not count:
-        return ["No lane changes."]
+        return [f"No lane changes{' in its sum over the periods' * bool(after.problem.periods)}."]
     (old, new), labels = titles(before), labels_by_id(before, after)
     columns = {
         "From": [labels[change.origin] for change in shown],
@@ -77,4 +77,5 @@ def _change_lines(before: Outcome, after: Outcome) -> list[str]:
         new: [amount(change.after) for change in shown],
     }
     more = f"… and {counted(count - len(shown), 'smaller change')}."
-    return grid(columns, left=2) + ([more] if count > len(shown) else [])
+    heading = ["Lanes that change, summed over the periods"] * bool(after.problem.periods)
+    return heading + grid(columns, left=2) + ([more] if count > len(shown) else [])

@@ -111,6 +111,8 @@ def documents(cli, examples, write_csv):
     # What the cache holds depends on the tests that ran before.
     found["cache"]["entries"] = None
     found["solve"] = [found["solve"], cli("solve", history, "--ranges", "--draws", 2, "--json").json]
+    seasons = examples / "seasons/sites.csv", "--periods", "--service", "0%@90km", "--json"
+    found["solve"].append(cli("solve", *seasons).json)
     siting = (
         "--anywhere",
         "--min-population",
@@ -128,6 +130,7 @@ def documents(cli, examples, write_csv):
         "P,52,21,ale,3,,,yes\nQ,52,20,gin,9,,,\nA,52.1,21,ale,,4,2,\nA,52.1,21,gin,,2,1,"
     )
     found["rounds"] = cli("rounds", shops, "--capacity", 9, "--roads", "straight", "--json").json
+    found["depots"].append(cli("depots", *seasons).json)
     return found
 
 

@@ -76,6 +76,13 @@ def test_a_study_keeps_its_own_factors_and_its_load_factor(planner, cli, write_c
     assert (results(plan), plan["totals"]["co2_kg"]) == (results(saved.json), 9)
 
 
+def test_the_columns_of_periods_do_no_harm_where_they_are_pooled(planner, cli, examples):
+    sites = examples / "seasons/sites.csv"
+    assert (
+        planner.plan(planner.open(sites)["study"])["totals"] == cli("solve", sites, "--json").json["totals"]
+    )
+
+
 def test_a_new_depot_saves_what_the_depots_command_says(planner, cli, study, towns):
     tried = study | {"sites": [*study["sites"], LODZ]}
     answer = planner.answer("plans", study=tried, baseline=study).json()

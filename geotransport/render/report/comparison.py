@@ -32,7 +32,11 @@ def compare(before: Outcome, after: Outcome, saving: Saving) -> BeforeAndAfter:
     changes = lane_changes(before, after)
     lanes = _lanes(changes, labels_by_id(before, after))
     return BeforeAndAfter(
-        _lead(before, after, saving), _totals(before, after), _lanes_lead(changes), lanes, before.violations
+        _lead(before, after, saving),
+        _totals(before, after),
+        _lanes_lead(changes) + " Each is summed over the periods." * bool(after.problem.periods),
+        lanes,
+        before.violations,
     )
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from geotransport.model.notices import amount, counted
 from geotransport.model.outcome import Outcome
-from geotransport.render.periods import peak_stock
 from geotransport.render.wording import cost_parts, figure, lacks_weight, mass, objective
 
 
@@ -30,8 +29,6 @@ def key_figures(outcome: Outcome) -> list[KeyFigure]:
     if totals.unmet:
         share = f"{percent(totals.unmet / (totals.unmet + totals.units))} of demand"
         figures.append(KeyFigure("Unmet", *_split(counted(totals.unmet, "unit")), share, is_alert=True))
-    if outcome.timetable and (stock := peak_stock(outcome.timetable)):
-        figures.append(KeyFigure("Peak stock", *_split(stock[0]), stock[1]))
     if totals.vehicle_km is not None:
         fuel = "" if totals.fuel_l is None else f"on {rounded(totals.fuel_l)} L of fuel"
         figures.append(KeyFigure("Driven", rounded(totals.vehicle_km), "vehicle-km", fuel))

@@ -48,7 +48,7 @@ def lane_listing(outcome: Outcome, rows: Ints | None = None) -> Listing:
         *_texts("From", labels[outcome.flows.origin[rows]].tolist()),
         *_texts("To", labels[outcome.flows.destination[rows]].tolist()),
         *_texts("Product", table["product"].tolist()),
-        *_texts("Mode", table["mode"].tolist() if "mode" in table else []),
+        *_texts("Mode", table["mode"].tolist() if outcome.problem.lanes.has_modes else []),
         *_numbers("Units", table["units"], amount),
         *_numbers("km (estimate)" if wording.has_estimates(outcome) else "km", table["km"], _tenths),
         *_numbers("Ferry km", _unless_zero(table["ferry_km"]), _tenths),
@@ -90,7 +90,8 @@ def site_listing(outcome: Outcome) -> Listing:
         "plan.json holds them all."
     )
     notes = [left_out] * (len(rows) < count)
-    notes += [_SUMMED.format("sites-by-period.csv"), _PRICES_IN_TIME] * bool(outcome.problem.periods)
+    if outcome.problem.periods:
+        notes += [_SUMMED.format("sites-by-period.csv"), *[_PRICES_IN_TIME] * phrases.has_prices(outcome)]
     return Listing("sites", columns, " ".join(notes))
 
 
