@@ -73,6 +73,21 @@ def test_each_period_has_a_small_map_on_one_scale(winter):
     assert "Units are the sum of 3 periods, Nov to Jan." in texts(drawn(winter._outcome))
 
 
+def test_a_small_map_sums_the_products_of_a_site():
+    rows = [
+        {"product": product, "period": period} | row
+        for product in ("Tea", "Jam")
+        for period, units in (("Jan", 1), ("Feb", 7))
+        for row in (
+            {"name": "Works", "lat": 52.41, "lon": 16.93, "supply": 4, "storage": 9},
+            {"name": "Shop", "lat": 52.23, "lon": 21.01, "demand": units},
+        )
+    ]
+    ax = painted(period_maps_page(gt.solve(gt.read(pd.DataFrame(rows), periods=True))._outcome, Look()))
+    assert [len(each.get_segments()) for each in marks(ax, "period-")] == [1, 1]
+    assert {"The tallest is 6", "Works"} <= set(texts(ax))
+
+
 @pytest.mark.slow
 def test_very_many_periods_stay_legible_and_keep_their_peak():
     outcome = solved({f"day {n}": 30 if n == 3 else n % 9 for n in range(200)})._outcome

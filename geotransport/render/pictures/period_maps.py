@@ -22,10 +22,11 @@ from geotransport.render.pictures.canvas import HOME, SHORE, WATER, compound_pat
 from geotransport.render.pictures.fonts import Type
 from geotransport.render.pictures.projection import View, Viewport
 from geotransport.render.pictures.scales import Classes, Scales, largest, strokes_of
-from geotransport.render.pictures.scene import Nodes, Scene
+from geotransport.render.pictures.scene import Nodes, Scene, sum_by
 from geotransport.render.pictures.sheet import Box, Drawing
 from geotransport.render.pictures.site_labels import short_amount
 from geotransport.render.pictures.style import ALERT, INK, MUTED, PAPER, RULE
+from geotransport.render.pictures.summary import merged
 from geotransport.render.pictures.trunks import shifted_left
 
 MOST_MAPS = 60
@@ -38,6 +39,9 @@ _HEAD_PT, _GAP_PT = 25, 8
 _STOCK_PT = (3.5, 22)
 """The width of a bar of stock, and the height of the largest."""
 
+_Way = tuple[int, int, str]
+"""A lane's ends and its mode."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Frame:
@@ -45,8 +49,7 @@ class _Frame:
 
     land: Path
     xy_pt: Floats
-    lines: Mapping[int, list[Floats]]
-    """By the row of the whole plan's flows."""
+    lines: Mapping[_Way, list[Floats]]
 
 
 class PeriodMaps:
@@ -54,26 +57,37 @@ class PeriodMaps:
 
     def __init__(self, outcome: Outcome, scenes: list[Scene], measure: str | None) -> None:
         self._timetable = timetable = cast(Timetable, outcome.timetable)
-        self._scenes, self._measure, self._lon_lat = scenes, measure, outcome.problem.sites.lon_lat
+        sites, flows = outcome.problem.sites, outcome.flows
+        # A facility's products lie in one place, where they would hide each other.
+        first, node = np.unique(leader := sites.facilities.first_row.astype(np.int32), return_inverse=True)
+        if sites.has_products:
+            named = [replace(scene, nodes=replace(scene.nodes, name=sites.name)) for scene in scenes]
+            scenes = [merged(scene, leader) for scene in named]
+        self._scenes, self._measure, self._lon_lat = scenes, measure, sites.lon_lat[first]
+        self._stock = np.array([sum_by(node, kept) for kept in timetable.kept])
         self._shown = _chosen(np.array([plan.totals.units + plan.totals.unmet for plan in timetable.plans]))
-        is_drawn = outcome.problem.sites.is_depot[outcome.flows.destination] | (outcome.flows.mode != "road")
-        self._has_all_lanes = len(outcome.flows) <= _MOST_LANES
-        (rows,) = (is_drawn | self._has_all_lanes).nonzero()
-        routes = (outcome if self._has_all_lanes else replace(outcome, flows=outcome.flows.take(rows))).routes
-        self._routes = dict(zip(rows.tolist(), cast(list[Floats], routes), strict=True))
+        ways = zip(node[flows.origin].tolist(), node[flows.destination].tolist(), flows.mode, strict=True)
+        rows = {way: row for row, way in enumerate(ways)}
+        self._has_all_lanes = len(rows) <= _MOST_LANES
+        if not self._has_all_lanes:
+            is_drawn = sites.is_depot[flows.destination] | (flows.mode != "road")
+            rows = {way: row for way, row in rows.items() if is_drawn[row]}
+            outcome = replace(outcome, flows=flows.take(np.array(list(rows.values()), dtype=np.int64)))
+            rows = {way: row for row, way in enumerate(rows)}
+        self._routes = {way: cast(Floats, outcome.routes[row]) for way, row in rows.items()}
         self._view = View.around(self._lon_lat, list(self._routes.values()))
-        sites = int(np.count_nonzero(~scenes[0].nodes.is_closed))
-        self._is_dense = sites > _MOST_SYMBOLS or not self._has_all_lanes
+        open_sites = int(np.count_nonzero(~scenes[0].nodes.is_closed))
+        self._is_dense = open_sites > _MOST_SYMBOLS or not self._has_all_lanes
         self._scales = Scales(
-            most_units=largest([timetable.flows.units[np.isin(timetable.pooled_row, rows)]]),
+            most_units=largest([scene.links.units[self._drawn(scene)] for scene in scenes]),
             widest_pt=4.5,
             largest_size=largest([scene.nodes.size for scene in scenes]),
             largest_radius_pt=4 if self._is_dense else 6.5,
             classes=Classes.of(np.concatenate([scene.links.value for scene in scenes])) if measure else None,
             strokes=strokes_of(scenes),
         )
-        self._most_stock = float(timetable.kept.max())
-        self._tallest_pt = float(np.interp(timetable.kept.any(axis=0).sum(), [5, 20], [_STOCK_PT[1], 12]))
+        self._most_stock = float(self._stock.max())
+        self._tallest_pt = float(np.interp(self._stock.any(axis=0).sum(), [5, 20], [_STOCK_PT[1], 12]))
         self._tallness = float(np.clip(self._view.height_over_width, 0.55, 1.3))
         self._columns = min(len(self._shown), math.ceil(math.sqrt(len(self._shown) * 1.25 * self._tallness)))
 
@@ -128,11 +142,11 @@ class PeriodMaps:
         land = basemap.features("land", viewport.extent, pixel_deg=viewport.degrees_per_pt * 1.5).shapes
         land = shapely.buffer(shapely.transform(shapely.segmentize(land, 2), viewport.project), 0)
         lines = {
-            row: [
+            way: [
                 shapely.get_coordinates(shapely.simplify(shapely.linestrings(piece), 0.7))
                 for piece in viewport.trace(route)
             ]
-            for row, route in self._routes.items()
+            for way, route in self._routes.items()
         }
         cut = shapely.intersection(land, shapely.box(*viewport.box.bounds))
         return _Frame(compound_path(cut[shapely.area(cut) > 0]), viewport.place(self._lon_lat), lines)
@@ -167,20 +181,23 @@ class PeriodMaps:
         if self._is_dense:
             self._paint_dots(sheet, scene, xy_pt)
         symbols.paint_sites(sheet, nodes.take(is_symbol), xy_pt[is_symbol], radii_pt[is_symbol])
-        stock = self._timetable.kept[period]
+        stock = self._stock[period]
         (held,) = stock.nonzero()
         feet_pt = xy_pt[held] + np.column_stack([symbols.reach_pt(nodes, radii_pt) + 2, -radii_pt])[held]
         _paint_bars(
             sheet, feet_pt, np.maximum(stock[held] / (self._most_stock or 1) * self._tallest_pt * shrink, 0.8)
         )
 
+    def _drawn(self, scene: Scene) -> list[int]:
+        return [lane for lane, way in enumerate(_ways(scene)) if way in self._routes]
+
     def _paint_lanes(self, sheet: Drawing, period: int, corner: Floats, frame: _Frame) -> None:
-        scene, timetable = self._scenes[period], self._timetable
-        rows = timetable.pooled_row[timetable.period == period].tolist()
-        colors, widths_pt = self._scales.link_colors(scene), self._scales.width_pt(scene.links.units)
-        lanes = [lane for lane in np.argsort(-widths_pt, kind="stable") if rows[lane] in frame.lines]
+        scene = self._scenes[period]
+        ways, colors = _ways(scene), self._scales.link_colors(scene)
+        widths_pt = self._scales.width_pt(scene.links.units)
+        lanes = sorted(self._drawn(scene), key=lambda lane: -widths_pt[lane])
         strokes = self._scales.link_strokes(scene.links)
-        roads = [(lane, line) for lane in lanes if strokes[lane] == SOLID for line in frame.lines[rows[lane]]]
+        roads = [(lane, line) for lane in lanes if strokes[lane] == SOLID for line in frame.lines[ways[lane]]]
         sheet.lines(
             [line + corner for _, line in roads],
             [colors[lane] for lane, _ in roads],
@@ -190,7 +207,7 @@ class PeriodMaps:
         for lane in (lane for lane in lanes if strokes[lane] != SOLID):
             width_pt = max(widths_pt[lane], LEAST_PATTERNED_PT * 0.7)
             aside_pt = 0 if scene.links.mode[lane] in ("sea", "air") else -2 - width_pt / 2
-            lines = [shifted_left(line, aside_pt) + corner for line in frame.lines[rows[lane]]]
+            lines = [shifted_left(line, aside_pt) + corner for line in frame.lines[ways[lane]]]
             patterns.paint_lines(sheet, lines, colors[lane], width_pt, strokes[lane])
 
     def _paint_dots(self, sheet: Drawing, scene: Scene, xy_pt: Floats) -> None:
@@ -209,6 +226,12 @@ class PeriodMaps:
         short = short[one_per_cell(xy_pt[short], nodes.left[short], 4)]
         crosses = Path.make_compound_path(*(symbols.cross(xy, 1.3) for xy in xy_pt[short]))
         sheet.shapes([crosses], "none", ALERT, 0.6)
+
+
+def _ways(scene: Scene) -> list[_Way]:
+    return list(
+        zip(scene.links.origin.tolist(), scene.links.destination.tolist(), scene.links.mode, strict=True)
+    )
 
 
 def _paint_bars(sheet: Drawing, feet_pt: Floats, heights_pt: Floats) -> None:

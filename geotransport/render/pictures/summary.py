@@ -1,5 +1,7 @@
 """A network with too many sites for a diagram, cut down to its largest sites and groups of the rest."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from geotransport.model.arrays import Indices, distinct_part
@@ -40,12 +42,19 @@ def summarise(scene: Scene) -> Scene:
             rest = rows[np.argsort(-nodes.size[rows], kind="stable")[_KEPT_ROWS:]]
             group(rest, counted(len(rest), f"other {role}"))
 
-    leaders, node, members = np.unique(leader, return_inverse=True, return_counts=True)
+    colors = np.where(np.bincount(leader, minlength=len(nodes)) > 1, FAINT, nodes.color)
+    return merged(Scene(replace(nodes, name=names, color=colors), links), leader)
+
+
+def merged(scene: Scene, leader: Indices) -> Scene:
+    """Each site becomes part of its `leader`, whose name and colour stay. Lanes merge too, mode by mode."""
+    nodes, links = scene.nodes, scene.links
+    leaders, node = np.unique(leader, return_inverse=True)
     count = len(leaders)
     grouped = Nodes(
-        name=names[leaders],
+        name=nodes.name[leaders],
         role=nodes.role[leaders],
-        color=np.where(members > 1, FAINT, nodes.color[leaders]),
+        color=nodes.color[leaders],
         size=sum_by(node, nodes.size),
         moved=sum_by(node, nodes.moved),
         left=sum_by(node, nodes.left),
@@ -57,7 +66,9 @@ def summarise(scene: Scene) -> Scene:
     pair = (node[links.origin].astype(np.int64) * count + node[links.destination]) * len(modes)
     for number, mode in enumerate(modes[1:], 1):
         pair += number * (links.mode == mode)
-    (used,) = np.bincount(pair).nonzero()
+    # Counting is quicker for millions of lanes among a few groups, but needs room for every pair.
+    used = np.unique(pair) if count**2 > len(pair) else np.flatnonzero(np.bincount(pair))
+    lane = np.searchsorted(used, pair)
     origin, destination, way = np.array(np.unravel_index(used, (count, count, len(modes) or 1)), np.int32)
-    units, value = sum_by(pair, links.units)[used], sum_by(pair, links.value)[used]
+    units, value = sum_by(lane, links.units), sum_by(lane, links.value)
     return Scene(grouped, Arcs(origin, destination, units, value, np.array(modes, dtype=object)[way]))
