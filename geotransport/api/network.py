@@ -39,6 +39,7 @@ from geotransport.model.problem import Draft, Problem
 from geotransport.model.settings import LOAD_OPTIONS, Accounting, Settings
 from geotransport.model.sites import Sites
 from geotransport.model.vehicle import Vehicle
+from geotransport.planning.carbon import require_payload
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -161,6 +162,8 @@ class Network:
             problem = replace(again, warnings=tuple(dict.fromkeys(warnings)))
         elif settings.to_dict() != problem.settings.to_dict():
             problem = replace(problem, settings=settings)
+        if vehicle is not None:
+            require_payload(problem)
         if current is not None:
             problem = _with_current(problem, current, hints_of({}))
             inputs += paths_among([current])
@@ -299,6 +302,8 @@ def load(
         sources, hints := hints_of(options), settings=lambda: settings_of(Settings(), tariff, options)
     )
     problem = _prepared(draft, tariff, options)
+    if options.get("unit_kg") is not None:
+        require_payload(problem)
     if current := options.get("current"):
         problem = _with_current(problem, current, hints)
     return network_of(problem, (*paths_among([*sources, current or None, options.get("factors")]), *named))

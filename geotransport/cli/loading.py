@@ -23,7 +23,6 @@ from geotransport.model.freight.history import History
 from geotransport.model.notices import listing
 from geotransport.model.options import given
 from geotransport.model.progress import track
-from geotransport.planning.carbon import require_payload
 
 
 def unfold_scenario_file(args: Namespace) -> None:
@@ -63,7 +62,6 @@ def load_network(args: Namespace, targets: Iterable[str] = ()) -> Network:
     check_files(args, targets)
     with console.step("Finding towns and measuring lanes"):
         network = load(args.inputs, options_of(args), named=args.scenario_file.paths)
-    require_payload(network._problem)
     tell_notes(notes_on(network))
     args.history = history_of(network)
     return network

@@ -76,6 +76,8 @@ def test_a_weight_alone_fills_a_truck_of_24_tonnes(solve):
     assert plan["totals"]["by_mode"]["road"]["co2_kg"] == pytest.approx(60 / 24 * 50 * TRUCK_KG)
     assert "payload-assumed" in codes(plan)
     assert solve("--unit-kg 2000 --vehicle van").status == 2
+    with pytest.raises(gt.InputError, match="no known payload"):
+        gt.solve(gt.Network.from_matrix([[1]], [1], [1]), vehicle=gt.Vehicle(unit_kg=5))
 
 
 def test_a_mode_of_ones_own_is_road_until_it_has_a_factor(solve, write_csv):
