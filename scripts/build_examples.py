@@ -92,7 +92,7 @@ def write_wholesaler() -> None:
         ],
         "depots.csv": [
             ["name", "town", "lat", "lon", "throughput", "fixed_cost", "candidate"],
-            *([f"{town.name} depot", *spot(town), 1200, 350, "yes"] for town in others),
+            *([f"{town.name} depot", *spot(town), 1200, 150, "yes"] for town in others),
         ],
     }
     (EXAMPLES / "wholesaler").mkdir(parents=True, exist_ok=True)

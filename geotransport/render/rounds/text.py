@@ -72,8 +72,13 @@ def choice_tables(study: RoundDepots) -> list[TitledTable]:
         "Opens": [listing(study.names(trial), most=5) or "none" for trial in trials],
         "Rounds": cells((each.total("cost") for each in deliveries), wording.figure),
         "Fixed": cells((each.plan.totals.costs.fixed for each in deliveries), wording.figure),
+        "Other": cells(
+            (round(e.cost - e.total("cost") - e.plan.totals.costs.fixed, 6) for e in deliveries),
+            wording.figure,
+        ),
         f"Total {currency}": cells((each.cost for each in deliveries), wording.figure),
     }
+    columns = {name: texts for name, texts in columns.items() if set(texts) != {wording.figure(0)}}
     if any(each.plan.totals.unmet for each in deliveries):
         columns["Unmet"] = cells((each.plan.totals.unmet for each in deliveries), "{:,.6g}".format)
     title = (
@@ -104,7 +109,9 @@ def choice_remarks(study: RoundDepots) -> list[str]:
     def change(money: float) -> str:
         return f"{wording.money(abs(money), currency)} {'less' if money > 0 else 'more'}"
 
-    why = f"By direct trips those sites cost {change(by_trips)} in all. In rounds, where drops share the way out and "
-    why += f"back, their last leg costs {change(by_rounds)}"
+    why = (
+        f"By direct trips, those sites cost {change(by_trips)} in all. But drops share the way out and back: "
+    )
+    why += f"their rounds cost {change(by_rounds)}"
     why += f", and their fixed and other costs are {change(-rest)}." if abs(rest) > 1e-9 * best.cost else "."
-    return [*remarks, f"{lead} instead. With rounds, that costs {change(-extra)}. {why}"]
+    return [*remarks, f"{lead} instead, which costs {change(-extra)} in rounds.", why]

@@ -106,10 +106,16 @@ def study_depots_by_rounds(
             terms = EqualTerms(replace(before.plan, warnings=warnings), stocking, ())
             if stocking.unit_cost.any():
                 problem = with_values(as_given, handling_cost=stocking.charged().sites.handling_cost)
-        choice = SiteSearch(dispatcher, problem).run(effort) if has_choice else None
+        rules, is_changed = problem.settings.rules, proposal.is_added.any() or proposal.is_closing.any()
+        # Today's rounds are themselves a choice, unless a rule that they were excused from rules them out.
+        is_excused = problem.binding_targets or (rules.meet_demand and before and before.plan.shortfall)
+        unopened = None if is_changed or is_excused or rules.choose else before
+        choice = SiteSearch(dispatcher, problem).run(effort, unopened) if has_choice else None
         is_open = is_open_with(problem, choice.best.opened if choice else frozenset())
         chosen = (
-            choice.best.delivery if choice else dispatcher.route(dispatcher.allocate(problem, clock), effort)
+            choice.best.delivery
+            if choice
+            else dispatcher.deliver(dispatcher.allocate(problem, clock), effort)
         )
         after = chosen if problem is as_given else _at(with_open(as_given, is_open), chosen, dispatcher)
         rounds, direct_costs = findings_of(given, dispatcher, after, effort, None), None
@@ -141,7 +147,7 @@ def _routed(dispatcher: Dispatcher, problem: Problem, effort: Effort) -> Deliver
     problem = problem.with_rules(meet_demand=False)
     for asked in (problem, problem.reporting_service()) if problem.sites.is_supplier.any() else ():
         with suppress(InfeasibleError, NoPlanInTime):
-            require_sound(delivery := dispatcher.route(dispatcher.allocate(asked, effort.clock), effort))
+            require_sound(delivery := dispatcher.deliver(dispatcher.allocate(asked, effort.clock), effort))
             return delivery
     return None
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geotransport.model.arrays import Floats
 from geotransport.model.clock import Clock, NoPlanInTime
 from geotransport.model.edits import with_values
 from geotransport.model.options import Rounds
@@ -24,6 +25,8 @@ ESTIMATE_GAP = 0.002
 """An estimate is not worth proving any closer."""
 _SECONDS_FOR_DIRECT = 10
 _TURNS = 3
+_CORRECTIONS, _MOST_LEFT_IDLE, _MOST_ORDERS_TO_CORRECT = 2, 4, 3_000
+_SHUNNED = 100.0
 
 
 class Dispatcher:
@@ -38,7 +41,7 @@ class Dispatcher:
     def legs_of(self, problem: Problem) -> LastLegs:
         return self.legs if problem is self.legs.problem else LastLegs.of(problem, self.legs.options)
 
-    def estimated(self, legs: LastLegs, correction: float | np.ndarray = 1.0) -> Problem:
+    def estimated(self, legs: LastLegs, correction: float | Floats = 1.0) -> Problem:
         return legs.priced(round_unit_cost(legs, self.days, self._neighbour_km) * correction)
 
     def by_direct_trips(self, legs: LastLegs) -> Problem:
@@ -46,8 +49,10 @@ class Dispatcher:
 
     def allocate(self, problem: Problem, clock: Clock) -> Allocation:
         """Raises as `solve` does, where no plan obeys the rules."""
-        legs = self.legs_of(problem)
-        estimated = self.estimated(legs)
+        return self._allocate(self.legs_of(problem), 1.0, clock)
+
+    def _allocate(self, legs: LastLegs, correction: float | Floats, clock: Clock) -> Allocation:
+        problem, estimated = legs.problem, self.estimated(legs, correction)
         plan = None
         if problem.settings.rules.single_source and self.days.kind == "single":
             # Mending the few splits of a plain flow is much quicker than a search.
@@ -64,6 +69,51 @@ class Dispatcher:
 
     def one_by_one(self, allocation: Allocation) -> Delivery:
         return self.priced(allocation, [[drop] for drop in drops_of(allocation, self.days)])
+
+    def deliver(self, allocation: Allocation, effort: Effort) -> Delivery:
+        """As `route`, but first it may share the recipients out better."""
+        with effort.share(0.3) as part:
+            allocation = self._corrected(allocation, part.counted(0))
+        return self.route(allocation, effort)
+
+    def _corrected(self, allocation: Allocation, effort: Effort) -> Allocation:
+        """A base with little to do sends part-empty rounds each day, which the estimate does not see.
+
+        So route quickly, scale each base's estimate by what it came to, and share the recipients out again.
+        """
+        legs = allocation.legs
+        is_small = len(self.days.units) <= _MOST_ORDERS_TO_CORRECT and self.tables.holds_all
+        if self.days.kind == "single" or len(legs.vans) < 2 or not is_small:
+            return allocation
+        best, kept = self.route(allocation, effort), np.ones(len(legs.lane))
+        tried = [allocation.units]
+
+        def attempt(correction: Floats) -> Delivery | None:
+            nonlocal best, kept
+            again = (
+                self._allocate(legs, correction, effort.clock) if effort.clock.seconds_left else allocation
+            )
+            if any(np.array_equal(again.units, units) for units in tried):
+                return None
+            tried.append(again.units)
+            found = self.route(again, effort)
+            if found.cost < best.cost and found.plan.totals.units >= best.plan.totals.units * (1 - SLACK):
+                best, kept = found, correction
+            return found
+
+        with suppress(NoPlanInTime):
+            last: Delivery | None = best
+            correction = kept
+            for _ in range(_CORRECTIONS):
+                if last is not None:
+                    last = attempt(correction := correction * last.corrections()[legs.base])
+            # The least busy may be better left idle, which no scaling of a small share reveals.
+            paid = best.by_base()[0]
+            for base in sorted(np.flatnonzero(paid).tolist(), key=paid.__getitem__)[:-1][:_MOST_LEFT_IDLE]:
+                attempt(np.where(legs.base == base, _SHUNNED, 1) * kept)
+        # Shares of the cost, and later corrections, go by the plain estimate.
+        plain = priced_on(self.estimated(legs), best.allocation.plan)
+        return Allocation(legs, replace(plain, warnings=best.plan.warnings)) if plain else allocation
 
     def route(self, allocation: Allocation, effort: Effort) -> Delivery:
         rounds = [[drop] for drop in drops_of(allocation, self.days)]

@@ -148,6 +148,22 @@ class Delivery:
         """The rounds' cost over its estimate."""
         return self.total("cost") / self.estimates.sum() if self.estimates.any() else 1.0
 
+    def by_base(self) -> tuple[Floats, Floats]:
+        """For each row of the sites, what its rounds cost and what they were estimated to."""
+        count, bases = (
+            len(self.legs.problem.sites),
+            np.array([each.base for each in self.rounds], dtype=np.int64),
+        )
+        paid = np.bincount(bases, self.figures["cost"] * self.weights, count).astype(float)
+        return paid, np.bincount(self.legs.base, self.estimates, count) * (paid > 0).astype(float)
+
+    def corrections(self) -> Floats:
+        """For each row of the sites, its rounds' cost over their estimate; that of all rounds where it has none."""
+        paid, estimated = self.by_base()
+        return np.asarray(
+            np.divide(paid, estimated, out=np.full(len(paid), self.correction), where=estimated > 0)
+        )
+
     def _shares(self) -> dict[str, Floats]:
         """Of each figure, for each last leg: in proportion to its estimate, within a round where all are known."""
         figures = {name: values for name, values in self.figures.items() if name != "hours"}

@@ -61,7 +61,8 @@ class SiteSearch:
         self._trials, self._waiting = dict[Opened, Trial | None](), dict[Opened, float]()
         self._is_listed = np.ones(len(problem.sites), dtype=bool)
 
-    def run(self, effort: Effort) -> Siting:
+    def run(self, effort: Effort, unopened: Delivery | None = None) -> Siting:
+        """`unopened` has been routed at length, and is the choice that opens no candidate."""
         dispatcher = self._dispatcher
         with effort.clock.share(0.25) as clock:
             first = self._best_for(dispatcher.estimated(self._legs), clock)
@@ -70,19 +71,24 @@ class SiteSearch:
             direct = self._best_for(dispatcher.by_direct_trips(self._legs), clock)[0]
         with effort.share(0.45) as part:
             self._explore(first, direct, replace(part, is_timed=False, scale=_TRIAL_EFFORT))
+        if unopened is not None and not self._trials.get(frozenset()):
+            self._trials[frozenset()] = Trial(frozenset(), unopened)
         trials = sorted(filter(None, self._trials.values()), key=lambda trial: trial.rank)
         # A short search may misjudge a close call, so those get a longer one.
         margin = 0.5 * _MARGIN * trials[0].delivery.total("cost")
         close = [t for t in trials[:3] if t.rank <= (trials[0].rank[0], trials[0].rank[1] + margin)]
         rival = self._trials.get(direct) if direct is not None else None
         close += [rival] if rival and rival not in close else []
-        finals = []
+        close = [trial for trial in close if trial.opened or unopened is None]
+        finals = [] if unopened is None else [Trial(frozenset(), unopened)]
         for turn, trial in enumerate(close):
             with effort.share((2 if not turn else 1) / (len(close) - turn + (not turn))) as part:
                 part = replace(
-                    part, scale=1.0 if not turn else 0.5, label=f"Routing {turn + 1} of the best choices"
+                    part,
+                    scale=1.0 if not turn else 0.5,
+                    label=f"Routing the best choices, {turn + 1} of {len(close)}",
                 )
-                again = Trial(trial.opened, dispatcher.route(trial.delivery.allocation, part))
+                again = Trial(trial.opened, dispatcher.deliver(trial.delivery.allocation, part))
             finals.append(min(trial, again, key=lambda each: each.rank))
         best = min(finals, key=lambda trial: trial.rank)
         return Siting(trials, best, next((trial for trial in finals if trial.opened == direct), None))
@@ -152,14 +158,11 @@ class SiteSearch:
     def _corrections(self, best: Trial) -> Floats:
         """For each last leg: what its base's rounds cost over their estimate, in the trials that had that base."""
         sites = self._problem.sites
-        paid, estimated = np.zeros((2, len(sites)))
+        paid, estimated = sums = np.zeros((2, len(sites)))
         for trial in filter(None, self._trials.values()):
-            delivery, row = trial.delivery, np.flatnonzero(is_open_with(self._problem, trial.opened))
-            bases = row[np.array([each.base for each in delivery.rounds], dtype=np.int64)]
-            paid += np.bincount(bases, delivery.figures["cost"] * delivery.weights, len(sites))
-            estimated += np.bincount(row[delivery.legs.base], delivery.estimates, len(sites))
+            sums[:, is_open_with(self._problem, trial.opened)] += trial.delivery.by_base()
         usual = np.full(len(sites), best.delivery.correction)
-        np.divide(paid, estimated, out=usual, where=(estimated > 0) & (paid > 0))
+        np.divide(paid, estimated, out=usual, where=estimated > 0)
         return usual[self._legs.base]
 
     def _propose_around(self, best: Trial, first: list[Opened], clock: Clock) -> None:

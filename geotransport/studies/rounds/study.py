@@ -68,7 +68,7 @@ def study_rounds(given: Problem, options: Rounds, seed: int, clock: Clock) -> Ro
         else:
             with clock.share(1 / 2) as part:
                 allocation = dispatcher.allocate(problem, part)
-            delivery = dispatcher.route(allocation, effort)
+            delivery = dispatcher.deliver(allocation, effort)
         return findings_of(given, dispatcher, delivery, effort, opened)
 
 

@@ -28,9 +28,14 @@ class Tables:
         if len(customers) > 1 and not (problem.draft.hops or problem.sites.is_located[self._rows].any()):
             raise no_hops()
 
+    @property
+    def holds_all(self) -> bool:
+        """Whether one table serves every search, so that another costs no more measuring."""
+        return len(self._customers) <= MOST_STOPS
+
     def prepare(self, groups: Sequence[Ints], wider: Sequence[Ints] = ()) -> None:
         """Measure among each group at once. `wider` groups hold several each, and are measured instead if small."""
-        if len(self._customers) <= MOST_STOPS:
+        if self.holds_all:
             wider = [self._customers]
         lacking = [group for group in groups if len(group) > 1 and self._table_with(group) is None]
         asked = [each for each in wider if len(each) <= _MOST_IN_A_TABLE and self._table_with(each) is None]
