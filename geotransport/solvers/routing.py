@@ -4,13 +4,16 @@
     such that  each drop is on one round, which ends where it began,
                and keeps to the capacity, the most stops and the shift.
 
-PyVRP has no limit on what a depot ships. A `room` becomes a fleet whose capacities add up to no more.
+PyVRP has no limit on what a depot ships, so a `room` is put in one of two ways. It becomes a fleet whose
+capacities add up to no more: that is quick to search, but rules some plans out. Or, where time plays no other
+part, each base has one vehicle that `reloads`: a stop takes as long as its load, and the shift is the room.
 """
 
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,11 +56,16 @@ class Routing:
     max_stops: int | None
     shift_hours: float | None
     stop_hours: float
+    reloads: bool = False
 
 
 class Tour(NamedTuple):
     base: int
     drops: list[int]
+
+
+_Vehicles = tuple[list[pyvrp.VehicleType], list[tuple[list[pyvrp.Activity], int]]]
+"""Their kinds; and the steps of each that is driven, with its kind."""
 
 
 class Found(NamedTuple):
@@ -86,18 +94,22 @@ def improve(
             best = found
             break
     if is_done(model.cost(best)):
-        return Found(_tours(data, best), model.cost(best))
+        return Found(_tours(best), model.cost(best))
     if data.num_vehicles > 1.5 * best.num_routes() + 10:
         # Each idle vehicle slows every step.
-        data, best = model.data_for(_tours(data, best), np.random.default_rng(seed))
+        data, best = model.data_for(_tours(best), np.random.default_rng(seed))
         local = _local_search(data, random)
     *loads, time, distance = model.penalties
-    limits = pyvrp.PenaltyParams(100, min_penalty=min(model.penalties) / 1000, max_penalty=model.most_penalty)
+    limits = pyvrp.PenaltyParams(
+        min(100, 10 + len(routing.units)),
+        min_penalty=min(model.penalties) / 1000,
+        max_penalty=model.most_penalty,
+    )
     penalties = _Penalties((loads, time, distance), limits)
     settings = pyvrp.IteratedLocalSearchParams(history_length=history)
     steps = pyvrp.IteratedLocalSearch(data, penalties, local, best, settings)
     best = steps.run(lambda cost: is_done(cost / model.scale), collect_stats=False).best
-    return Found(_tours(data, best), model.cost(best))
+    return Found(_tours(best), model.cost(best))
 
 
 class _Penalties(pyvrp.PenaltyManager):
@@ -117,10 +129,12 @@ def _local_search(data: pyvrp.ProblemData, random: pyvrp.RandomNumberGenerator) 
     return local
 
 
-def _tours(data: pyvrp.ProblemData, solution: pyvrp.Solution) -> list[Tour]:
+def _tours(solution: pyvrp.Solution) -> list[Tour]:
     return [
-        Tour(route.start_depot(), [step.idx for step in route if step.is_client()])
+        Tour(route.start_depot(), [step.idx for step in steps])
         for route in solution.routes()
+        for is_stop, steps in groupby(route, lambda step: step.is_client())
+        if is_stop
     ]
 
 
@@ -157,6 +171,7 @@ class _Model:
         self._loads = np.minimum(_up(routing.units * self._load_scale), max(self._capacities))
         self._shift = None if routing.shift_hours is None else _down(routing.shift_hours * _STEPS_AN_HOUR)
         self._stop_time = int(_up(np.array(routing.stop_hours * _STEPS_AN_HOUR))) if self._shift else 0
+        self._most_stops = [min(routing.max_stops, count)] if routing.max_stops else []
         is_alike = all(base.km_cost == bases[0].km_cost and not base.stop_cost.any() for base in bases)
         self._profile_of = [0 if is_alike else number for number in range(len(bases))]
         self._costs: list[Any] = [self._cost_table(base) for base in bases[: 1 if is_alike else None]]
@@ -164,7 +179,7 @@ class _Model:
         # At first, breaking a limit by one drop's worth costs about half a trip.
         trip = max(float(trips.min(axis=0).mean() * self.scale) / 2, 1.0)
         self.penalties = [trip / max(float(self._loads.mean()), 1.0), *[trip] * bool(routing.max_stops)]
-        self.penalties += [trip / (self._shift or 1) * 5, trip]
+        self.penalties += [self.penalties[0] if routing.reloads else trip / (self._shift or 1) * 5, trip]
         self.most_penalty = 1e17 / max(float(self._loads.sum()), count * float(self._shift or 1))
 
     def cost(self, solution: pyvrp.Solution) -> float:
@@ -180,6 +195,7 @@ class _Model:
         routing, bases = self._routing, self._routing.bases
         table = self._table(routing.km, [b.out_km for b in bases], [b.back_km for b in bases]) * own.km_cost
         table[:, len(bases) :] += own.stop_cost
+        table[: len(bases), len(bases) :] += routing.round_cost * routing.reloads
         np.fill_diagonal(table, 0)
         return np.rint(np.fmin(table * self.scale, self._barred)).astype(np.int64)
 
@@ -205,32 +221,55 @@ class _Model:
     def data_for(
         self, tours: list[Tour], random: np.random.Generator
     ) -> tuple[pyvrp.ProblemData, pyvrp.Solution]:
-        """With a fleet that suits these tours, and them as a solution."""
+        """With vehicles that suit these tours, and them as a solution."""
         routing, first = self._routing, len(self._routing.bases)
-        counts, driven = Counter[tuple[int, int]](), []
-        for base in range(first):
-            own = [tour.drops for tour in tours if tour.base == base]
-            fleet = self._fleet(base, [int(self._loads[drops].sum()) for drops in own], random)
-            counts.update((base, capacity) for capacity in fleet)
-            driven += [(drops, (base, capacity)) for drops, capacity in zip(own, fleet, strict=False)]
-        most_stops = [min(routing.max_stops, len(self._loads))] if routing.max_stops else []
-        vehicles = [
-            pyvrp.VehicleType(
-                count,
-                [capacity, *most_stops],
-                base,
-                base,
-                round(routing.round_cost * self.scale),
-                profile=self._profile_of[base],
-            ).replace(shift_duration=self._shift)
-            for (base, capacity), count in counts.items()
-        ]
+        by_base = [[tour.drops for tour in tours if tour.base == base] for base in range(first)]
+        vehicles, driven = self._reloading(by_base) if routing.reloads else self._fleets(by_base, random)
         clients = [
-            pyvrp.Client(first + drop, [load, *[1] * len(most_stops)], service_duration=self._stop_time)
+            pyvrp.Client(
+                first + drop,
+                [load, *[1] * len(self._most_stops)],
+                service_duration=load if routing.reloads else self._stop_time,
+            )
             for drop, load in enumerate(self._loads.tolist())
         ]
         locations = [pyvrp.Location(0, 0)] * (first + len(clients))
         depots = [pyvrp.Depot(base) for base in range(first)]
         data = pyvrp.ProblemData(locations, clients, depots, vehicles, self._costs, self._times)
-        kind = {key: number for number, key in enumerate(counts)}
-        return data, pyvrp.Solution(data, [pyvrp.Route(data, drops, kind[key]) for drops, key in driven])
+        return data, pyvrp.Solution(data, [pyvrp.Route(data, steps, kind) for steps, kind in driven])
+
+    def _vehicle(self, base: int, count: int, capacity: int) -> pyvrp.VehicleType:
+        return pyvrp.VehicleType(
+            count, [capacity, *self._most_stops], base, base, profile=self._profile_of[base]
+        )
+
+    def _fleets(self, by_base: list[list[list[int]]], random: np.random.Generator) -> _Vehicles:
+        counts, driven = Counter[tuple[int, int]](), []
+        for base, tours in enumerate(by_base):
+            fleet = self._fleet(base, [int(self._loads[drops].sum()) for drops in tours], random)
+            counts.update((base, capacity) for capacity in fleet)
+            driven += [(drops, (base, capacity)) for drops, capacity in zip(tours, fleet, strict=False)]
+        fixed_cost, kind = (
+            round(self._routing.round_cost * self.scale),
+            {key: at for at, key in enumerate(counts)},
+        )
+        vehicles = [
+            self._vehicle(base, count, capacity).replace(fixed_cost=fixed_cost, shift_duration=self._shift)
+            for (base, capacity), count in counts.items()
+        ]
+        return vehicles, [(_calls(drops), kind[key]) for drops, key in driven]
+
+    def _reloading(self, by_base: list[list[list[int]]]) -> _Vehicles:
+        vehicles, driven = [], []
+        for base, tours in enumerate(by_base):
+            shipped = sum(int(self._loads[drops].sum()) for drops in tours)
+            room = min(self._routing.bases[base].room * self._load_scale, float(self._loads.sum()))
+            vehicle = self._vehicle(base, 1, self._capacities[base])
+            vehicles.append(vehicle.replace(shift_duration=max(_down(room), shipped), reload_depots=[base]))
+            back = pyvrp.Activity(pyvrp.ActivityType.DEPOT, base)
+            driven += [([step for drops in tours for step in (back, *_calls(drops))][1:], base)] * bool(tours)
+        return vehicles, driven
+
+
+def _calls(drops: list[int]) -> list[pyvrp.Activity]:
+    return [pyvrp.Activity(pyvrp.ActivityType.CLIENT, drop) for drop in drops]

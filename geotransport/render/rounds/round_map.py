@@ -82,7 +82,8 @@ class RoundMap(Maps):
             return [
                 f"{self._stop_count:,} stops are too many to number here. The drivers' sheets number them."
             ]
-        return ["Stops that would hide each other are moved apart. A boxed figure is the number of a round."]
+        boxes = " A boxed figure is the number of a round." * (len(self._rounds) <= _MOST_SIDE_BY_SIDE)
+        return [f"Stops that would hide each other are moved apart.{boxes}"]
 
     def paint(self, sheet: Drawing, panel: int, box: Box) -> None:
         viewport = Viewport(self._view, box, 26)
@@ -106,7 +107,10 @@ class RoundMap(Maps):
         context.add_scale_bar(canvas)
         names = self._sites.name
         for row in self._bases:
-            labeller.beside(Label([(names[row], Type(10, "Bold"))]), xy_pt[row], _BASE_PT, leader=True)
+            style, (x, y) = Type(10, "Bold"), xy_pt[row]
+            is_placed = labeller.beside(Label([(names[row], style)]), xy_pt[row], _BASE_PT, leader=True)
+            if not is_placed and len(self._bases) < 30:
+                sheet.text(x, y + _BASE_PT, names[row], style, align="center", halo=PAPER)
         for row in self._short[:30].tolist():
             labeller.beside(Label([(names[row], Type(7.5, "Semibold", ALERT))]), xy_pt[row], 3)
         if len(lines) <= _MOST_SIDE_BY_SIDE:

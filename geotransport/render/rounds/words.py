@@ -15,6 +15,7 @@ from geotransport.render.grid import cells
 from geotransport.studies.rounds.pricing import Delivery
 from geotransport.studies.rounds.study import RoundFindings
 
+_LONG_SHIFT_HOURS = 10
 NOT_PROVEN = (
     "The rounds were checked against every limit. They come from a heuristic, so cheaper ones may exist."
 )
@@ -126,6 +127,11 @@ def assumptions(delivery: Delivery) -> list[str]:
     sentences.append(
         f"A round {listing([*limits, 'ends where it began'])}. There are as many vehicles as rounds."
     )
+    if (
+        options.shift_hours is None
+        and (longest := delivery.figures["hours"].max(initial=0)) > _LONG_SHIFT_HOURS
+    ):
+        sentences[-1] += f" The longest takes {longest:,.1f} h; {option('shift_hours')} sets a limit."
     if (problem.sites.is_depot[flows.destination] | (flows.mode != ROAD)).any():
         sentences.append("Legs into depots, and by other modes, are paid by the unit, as in `solve`.")
         if settings.tariff.inbound_rate is not None:

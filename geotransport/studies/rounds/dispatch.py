@@ -24,7 +24,7 @@ from geotransport.studies.rounds.tables import Tables
 ESTIMATE_GAP = 0.002
 """An estimate is not worth proving any closer."""
 _SECONDS_FOR_DIRECT = 10
-_TURNS = 3
+_TURNS, _SHARE_TO_EXCHANGE = 3, 0.85
 _CORRECTIONS, _MOST_LEFT_IDLE, _MOST_ORDERS_TO_CORRECT = 2, 4, 3_000
 _SHUNNED = 100.0
 
@@ -121,19 +121,25 @@ class Dispatcher:
         if days.kind != "single" or not (exchange := Exchange(allocation, tables, rounds)).is_possible:
             return self.priced(allocation, route_each_base(legs, days, tables, rounds, effort))
         best = self.priced(allocation, route_each_base(legs, days, tables, rounds, effort.counted(0)))
-        turns = _TURNS if exchange.is_limited else 1
+        turns, is_fed = _TURNS if exchange.is_limited else 1, True
         for turn in range(turns):
-            with effort.share(0.85 / (turns - 0.85 * turn), turn) as part:
-                part = replace(part, scale=effort.scale * 0.85 / turns)
-                found = Exchange(best.allocation, tables, best.calls).search(part)
+            with effort.share(_SHARE_TO_EXCHANGE / (turns - _SHARE_TO_EXCHANGE * turn), turn) as part:
+                part = replace(part, scale=effort.scale * _SHARE_TO_EXCHANGE / turns)
+                reloads = exchange.is_limited and exchange.may_reload and turn != 1
+                found = Exchange(best.allocation, tables, best.calls).search(part, reloads=reloads)
             if found is None:
+                is_fed = False
                 break
-            best = min(best, self.priced(*found), key=lambda each: each.cost)
-        # Each base alone has as many vehicles as it likes, which the limits of an exchange do not allow.
-        with effort.share(1) as part:
-            part = replace(part, scale=effort.scale * (1 if found is None else 0.15))
-            start = best.calls if found else [[drop] for calls in best.calls for drop in calls]
-            last = self.priced(best.allocation, route_each_base(legs, days, tables, start, part))
+            again = self.priced(*found)
+            if (
+                all(each.hours <= (legs.options.shift_hours or np.inf) for each in again.rounds)
+                or not reloads
+            ):
+                best = min(best, again, key=lambda each: each.cost)
+        # Each base alone has as many vehicles as it likes, which the limits of an exchange may not allow.
+        part = replace(effort, scale=effort.scale * (1 - _SHARE_TO_EXCHANGE * is_fed))
+        start = best.calls if is_fed else [[drop] for calls in best.calls for drop in calls]
+        last = self.priced(best.allocation, route_each_base(legs, days, tables, start, part))
         return min(best, last, key=lambda each: each.cost)
 
     def direct(self, delivery: Delivery) -> Delivery:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,7 @@ from geotransport.studies.rounds.tables import MOST_STOPS, Tables
 
 _MOST_CELLS = 8_000_000
 """In the tables of one search, where each base needs its own."""
+_MOST_TO_RELOAD = 200
 _HAIR_HOURS = 1e-4
 
 
@@ -119,6 +121,12 @@ class Exchange:
     def is_limited(self) -> bool:
         return min(self._rooms) < sum(drop.units for drop in self._drops)
 
+    @property
+    def may_reload(self) -> bool:
+        """Such a search is blind to the shift, and slow where a base has very many stops."""
+        most = _MOST_TO_RELOAD if self._allocation.legs.options.shift_hours is None else _MOST_TO_RELOAD // 10
+        return len(self._drops) <= most
+
     def _offer(self, base: int) -> list[Drop | None]:
         """Each drop as it would be from this base; None where it cannot be."""
         legs, offers = self._allocation.legs, list[Drop | None]()
@@ -140,7 +148,7 @@ class Exchange:
         spare = self._allocation.spare[legs.origin[legs.base == base]].min()
         return float(spare) + math.fsum(drop.units for drop in self._drops if drop.base == base)
 
-    def _routing(self) -> Routing:
+    def _routing(self, *, reloads: bool) -> Routing:
         legs, stock_cost = self._allocation.legs, self._allocation.stock_cost
 
         def cost(drop: Drop | None) -> float:
@@ -154,13 +162,16 @@ class Exchange:
         for base, offers, own, room in zip(self._bases, self._offers, costs, self._rooms, strict=True):
             leg = np.array([(new or old).leg for new, old in zip(offers, self._drops, strict=True)])
             bases.append(_base(legs, base, leg, own, room))
-        return _routing(legs, self._tables, self._drops, bases)
+        routing = _routing(legs, self._tables, self._drops, bases)
+        return replace(routing, reloads=True, shift_hours=None) if reloads else routing
 
-    def search(self, effort: Effort) -> tuple[Allocation, list[Calls]] | None:
-        """None where the suppliers cannot feed what it found."""
+    def search(self, effort: Effort, *, reloads: bool = False) -> tuple[Allocation, list[Calls]] | None:
+        """None where the suppliers cannot feed what it found. If it `reloads`, a round may overrun the shift."""
         legs, tables = self._allocation.legs, self._tables
         tables.prepare([customers_of(self._drops)])
-        job = Job(self._routing, _numbered(self._start, self._bases), len(self._drops))
+        job = Job(
+            partial(self._routing, reloads=reloads), _numbered(self._start, self._bases), len(self._drops)
+        )
         (found,) = search_all([job], effort, legs.problem.settings.tariff.currency)
         rounds = [
             [self._offers[tour.base][at] or self._drops[at] for at in tour.drops] for tour in found.tours

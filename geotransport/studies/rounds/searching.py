@@ -88,7 +88,7 @@ def search_all(jobs: Sequence[Job], effort: Effort, currency: str) -> list[Found
 class _Run:
     def __init__(self, job: Job, seed: int) -> None:
         self.job, self._seed, self.cost, self.done = job, seed, math.inf, 0.0
-        self.steps = min(50 + job.size * min(job.size, 100), _MOST_STEPS_OF_ONE)
+        self.steps = min(min(10 * job.size**2, 600) + job.size * min(job.size, 100), _MOST_STEPS_OF_ONE)
 
     def search(self, steps: float, seconds: float, clock: Clock, is_abandoned: threading.Event) -> Found:
         """It also ends after so many steps with no gain that more are of no use at its size."""

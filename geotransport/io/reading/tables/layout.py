@@ -158,6 +158,9 @@ def recognise(sheet: Sheet, row: int, hints: Hints) -> tuple[Shape, Columns] | N
 def _is_lanes(sheet: Sheet, row: int, lanes: Columns, sites: Columns) -> bool:
     """Plant and Shop may head the two ends of lanes, two details of a site, or two columns of a grid."""
     ends = [lanes.index["from"], lanes.index["to"]]
+    down = _texts(sheet.cells[row + 1 : row + 4, 0])
+    if len(down) > 1 and all(down) and down == _texts(sheet.cells[row, 1 : len(down) + 1]):
+        return False  # a square grid, with the same names along both edges
     if len(lanes.index) > 2 or as_text(sheet.cells[row, ends[0]]).lower() == "from":
         return True
     is_lettered = _texts(sheet.cells[row, ends[1] : ends[1] + 2]) == ["A", "B"]  # and no French à
