@@ -223,6 +223,8 @@ def locate_depots(
     stocked: bool = False,
     fixed_cost: float = 0.0,
     handling_cost: float = 0.0,
+    storage: float = 0.0,
+    holding_cost: float = 0.0,
     rules: Rules | None = None,
     vehicle: Vehicle | None = None,
     fleet: Sequence[Vehicle] | None = None,
@@ -257,6 +259,7 @@ def locate_depots(
         through: New depots pass goods on from the suppliers, so the inbound leg is paid. Otherwise they are
             stocked, at no cost. With a shipment history they pass goods on, unless `stocked`.
         fixed_cost: Of each new depot, as is `handling_cost` for each unit.
+        storage: With periods, what a new depot may carry into the next, at `holding_cost` a unit.
         draws: Repeat the choice this many times under the known errors, for `confidence`. Estimated km and a
             fitted tariff always vary. Each draw has `time_limit_s` anew, and the same `seed` gives the same draws.
         demand_spread: Each recipient's demand may be off by this much, as `"20%"` or 0.2.

@@ -139,6 +139,7 @@ class RoundPlan:
             "csv": lambda style: csv_bytes(self._table(style.layer)),
             "xlsx": workbook,
             "json": lambda _: json_bytes(self.to_dict()),
+            "gpkg": lambda style: layers.geopackage_bytes(found, straight_lines=style.straight_lines),
             "geojson": lambda s: layers.geojson_bytes(found, straight_lines=s.straight_lines, layer=s.layer),
         }
 

@@ -29,6 +29,7 @@ _RESULTS = re.compile(
     r"(plan|depots|methods|front|scenarios|charges|calibration)\.json|(plan|sites|flows)\.geojson|plan\.(gpkg|graphml|xlsx)|report\.html"
     r"|(flows|changes|ranges|ranking|methods|front|scenarios|lane-use|left-out|charges)\.(csv|xlsx)|steps\.(html|tex)|map\.(svg|pdf)"
     r"|(co2|periods|stocks|sites-by-period)\.(csv|xlsx)|co2\.html"
+    r"|rounds\.(json|geojson|csv|gpkg|xlsx)|stops\.(csv|geojson)|lines\.geojson|sheets\.html"
     r"|(timeline|periods)\.png"
     r"|(map|comparison|opportunity|cost-by-count|cost-to-serve|confidence|front|ends|scenarios)\.png|\.[0-9a-f]{16}\.part"
 )
@@ -45,7 +46,7 @@ def add_picture_options(parser: ArgumentParser) -> None:
     group.add_argument("--dpi", type=float, help="dots an inch (default 150)")
 
 
-def add_plan_file_options(parser: ArgumentParser) -> None:
+def add_plan_file_options(parser: ArgumentParser, layers: Iterable[str] = LAYER_FILES) -> None:
     add_picture_options(parser)
     group = parser.add_argument_group("exports (with --out)")
     group.add_argument(
@@ -59,7 +60,7 @@ def add_plan_file_options(parser: ArgumentParser) -> None:
         "--straight-lines", action="store_true", default=None, help="in GIS files, draw flows straight"
     )
     group.add_argument(
-        "--split-layers", action="store_true", default=None, help=f"also write {' and '.join(LAYER_FILES)}"
+        "--split-layers", action="store_true", default=None, help=f"also write {' and '.join(layers)}"
     )
 
 

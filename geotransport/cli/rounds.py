@@ -43,7 +43,7 @@ def configure(parser: ArgumentParser) -> None:
     add_options(parser, "seed")
     because = "rounds go by days, which a history or shipment_units give"
     add_shared(parser, writes=", ".join([*_FILES, "rounds.json"]), without=[PERIODS], because=because)
-    outputs.add_plan_file_options(parser)
+    outputs.add_plan_file_options(parser, [_IN_PLACE_OF[name] for name in outputs.LAYER_FILES])
 
 
 def file_names(args: Namespace, document: str) -> list[str]:
@@ -66,16 +66,24 @@ def file_names(args: Namespace, document: str) -> list[str]:
 
 
 def load_network(args: Namespace, names: Iterable[str]) -> Network:
-    from geotransport.cli import loading
+    from geotransport.api.network import history_of, load, notes_on
+    from geotransport.cli import console, loading
     from geotransport.model.extras import require
 
     require("rounds", "pyvrp")
-    return loading.load_network(args, names)
+    loading.check_files(args, names)
+    with console.step("Finding towns and measuring lanes"):
+        network = load(args.inputs, loading.options_of(args), named=args.scenario_file.paths)
+    outdated = {note for hops in network._problem.draft.hops for note in hops.notes}
+    loading.tell_notes(tuple(note for note in notes_on(network) if note not in outdated))
+    args.history = history_of(network)
+    return network
 
 
 def save(result: Result, plan: RoundPlan, names: list[str], style: Style, args: Namespace) -> None:
     from geotransport.api.output import result_bytes
     from geotransport.cli import console, loading
+    from geotransport.io.csv_file import csv_bytes
     from geotransport.model.progress import track
 
     if not plan._found.plan.problem.sites.is_located.all():
@@ -84,6 +92,9 @@ def save(result: Result, plan: RoundPlan, names: list[str], style: Style, args: 
     files = {
         args.out / name: result_bytes(result, args.out / name, replace(style, **_DETAILS.get(name, {})))  # type: ignore[arg-type]
         for name in track(names, "Drawing and writing")
+    }
+    files |= {
+        args.out / f"{name}.csv": csv_bytes(table) for name, table in loading.left_out(args.history).items()
     }
     loading.save(files, args)
 

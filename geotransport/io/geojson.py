@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, Literal
 
+import numpy as np
+
 from geotransport.io.documents import HEADER_NAME, given_document, json_bytes, plan_header
 from geotransport.io.lines import DECIMALS, Line, flow_lines
 from geotransport.io.styles import styled_tables
 from geotransport.io.tables import Table, records
+from geotransport.model.arrays import Floats
 from geotransport.model.outcome import Outcome
-from geotransport.model.sites import Sites
 
 Geometry = dict[str, Any] | None
 
@@ -24,25 +26,26 @@ def geojson_bytes(
     header, features = plan_header(outcome), []
     if layer != "flows":
         header |= given_document(outcome.problem)
-        features.append(_features("site", sites, _points(outcome.problem.sites)))
+        features.append(features_of("site", sites, point_geometries(outcome.problem.sites.lon_lat)))
     if layer != "sites":
         all_multi = layer == "flows" and any(len(line) > 1 for line in lines)
-        features.append(_features("flow", flows, (_line(line, all_multi) for line in lines)))
+        features.append(features_of("flow", flows, (line_geometry(line, all_multi) for line in lines)))
     # The header comes last: GDAL tells the format by the start of a file, and lanes can be long.
     return json_bytes({"type": "FeatureCollection", "features": chain(*features), HEADER_NAME: header})
 
 
-def _features(kind: str, table: Table, geometries: Iterable[Geometry]) -> Iterator[dict[str, Any]]:
+def features_of(kind: str, table: Table, geometries: Iterable[Geometry]) -> Iterator[dict[str, Any]]:
     for properties, geometry in zip(records(table), geometries, strict=True):
         yield {"type": "Feature", "properties": {"kind": kind} | properties, "geometry": geometry}
 
 
-def _points(sites: Sites) -> Iterator[Geometry]:
-    for position, is_located in zip(sites.lon_lat.round(DECIMALS).tolist(), sites.is_located, strict=True):
+def point_geometries(lon_lat: Floats) -> Iterator[Geometry]:
+    is_known = np.isfinite(lon_lat.sum(axis=1))
+    for position, is_located in zip(lon_lat.round(DECIMALS).tolist(), is_known, strict=True):
         yield {"type": "Point", "coordinates": position} if is_located else None
 
 
-def _line(parts: Line, as_multi: bool) -> Geometry:
+def line_geometry(parts: Line, as_multi: bool) -> Geometry:
     if not parts:
         return None
     if as_multi or len(parts) > 1:

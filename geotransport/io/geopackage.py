@@ -13,7 +13,7 @@ import shapely
 
 from geotransport.io.documents import HEADER_NAME, given_document, plan_header
 from geotransport.io.frames import frame, line_series, point_frame
-from geotransport.io.lines import flow_lines
+from geotransport.io.lines import Line, flow_lines
 from geotransport.io.styles import END, START, flows_qml, site_periods_qml, sites_qml, styled_tables
 from geotransport.io.tables import Table, not_built
 from geotransport.model.outcome import Outcome
@@ -21,31 +21,39 @@ from geotransport.model.strokes import mode_strokes
 
 # Later versions add nothing that we use, and make older GIS programs warn.
 _VERSION = "1.2"
+Layer = tuple[pd.DataFrame, dict[str, Any]]
+"""A table, and the options with which to write it."""
 
 
 def geopackage_bytes(outcome: Outcome, *, straight_lines: bool = False) -> bytes:
     sites, flows = map(_without_infinity, styled_tables(outcome))
     lines = flow_lines(outcome, straight=straight_lines)
-    is_cut = any(len(line) > 1 for line in lines)
     largest = float(np.fmax(sites["quantity"], outcome.moved).max())
-    layers: dict[str, tuple[pd.DataFrame, dict[str, Any]]] = {
-        "sites": (point_frame(sites), {"geometry_type": "Point"}),
-        "flows": (
-            gpd.GeoDataFrame(frame(flows), geometry=line_series(lines)),
-            {"geometry_type": "MultiLineString" if is_cut else "LineString", "promote_to_multi": is_cut},
-        ),
-    }
+    layers = {"sites": point_layer(sites), "flows": line_layer(flows, lines)}
     timetable = outcome.timetable
     flows_style = flows_qml(mode_strokes(outcome.flows.mode), is_timed=timetable is not None)
     styles = {"sites": sites_qml(largest), "flows": flows_style}
     if timetable is not None:
         from geotransport.io.playback import site_periods
 
-        points = point_frame(_without_infinity(site_periods(outcome, timetable.periods)))
-        layers["site_periods"] = (points, {"geometry_type": "Point"})
+        layers["site_periods"] = point_layer(_without_infinity(site_periods(outcome, timetable.periods)))
         styles["site_periods"] = site_periods_qml(float(timetable.kept.max()))
     layers[HEADER_NAME] = (_header_table(outcome), {})
-    layers["layer_styles"] = (_style_table(styles), {"layer_options": {"FID": "id"}})
+    return layers_bytes(layers, styles)
+
+
+def point_layer(table: Table) -> Layer:
+    return point_frame(table), {"geometry_type": "Point"}
+
+
+def line_layer(table: Table, lines: list[Line]) -> Layer:
+    is_cut = any(len(line) > 1 for line in lines)
+    kind = {"geometry_type": "MultiLineString" if is_cut else "LineString", "promote_to_multi": is_cut}
+    return gpd.GeoDataFrame(frame(table), geometry=line_series(lines)), kind
+
+
+def layers_bytes(layers: dict[str, Layer], styles: dict[str, str]) -> bytes:
+    layers = layers | {"layer_styles": (_style_table(styles), {"layer_options": {"FID": "id"}})}
     try:
         with TemporaryDirectory() as folder:
             path = Path(folder, "plan.gpkg")

@@ -187,6 +187,23 @@ def _dashes_mm(stroke: Stroke) -> list[tuple[float, float]]:
     return [(0.01, 0), (dashes[1][0], dashes[1][1] + 1)] if stroke.is_dotted else dashes
 
 
+def stops_qml() -> str:
+    """A ring in the round's colour, with the stop's number in it."""
+    root = _root("Symbology|Labeling", labelsEnabled="1")
+    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
+    _layer(
+        _symbol(symbols, "marker", "0"),
+        "SimpleMarker",
+        {"name": "circle", "color": _WHITE, "size": "4.5", "outline_color": _INK, "outline_width": "0.5"},
+        {"outlineColor": '"marker-color"'},
+    )
+    labels = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    SubElement(labels, "text-style", fieldName="stop", fontSize="8", fontWeight="50", textColor=_INK)
+    SubElement(labels, "placement", placement="1", quadOffset="4")
+    SubElement(labels, "rendering", drawLabels="1")
+    return tostring(root, encoding="unicode")
+
+
 def _root(categories: str, **attributes: str) -> Element:
     return Element("qgis", attributes, version="3.22.0", styleCategories=categories)
 

@@ -101,7 +101,8 @@ def test_the_options_of_rounds_need_the_flag(cli, write_csv, km_grid):
 
 def test_a_scenario_file_and_python_ask_the_same(cli, write_csv, km_grid):
     files = [write_csv(sites(150)), km_grid(SPOTS)]
-    keys = f"inputs = {[path.name for path in files]}\nrounds = true\ncapacity = 9\ntruck-rate = 1\nmax-stops = 2\nseed = 4"
+    keys = f"inputs = {[path.name for path in files]}\nrounds = true\n"
+    keys += "capacity = 9\ntruck-rate = 1\nmax-stops = 2\nseed = 4"
     found = cli("depots", write_csv(keys, "study.toml"), "--json").json
     network = gt.read(*files, tariff=gt.Tariff(truck_rate=1))
     study = gt.locate_depots(network, rounds=True, max_stops=2, seed=4, vehicle=gt.Vehicle(capacity=9))

@@ -6,9 +6,8 @@ from typing import Literal
 import numpy as np
 
 from geotransport.io.documents import json_bytes
-from geotransport.io.geojson import _features as features
-from geotransport.io.geojson import _line as line_geometry
-from geotransport.io.lines import DECIMALS, cut_lines
+from geotransport.io.geojson import features_of, line_geometry, point_geometries
+from geotransport.io.lines import cut_lines
 from geotransport.io.rounds.tables import round_table, stop_table
 from geotransport.io.tables import Table
 from geotransport.model.arrays import Floats
@@ -68,11 +67,25 @@ def geojson_bytes(
     if layer != "sites":
         lines = cut_lines(whole_lines(found, straight=straight_lines))
         all_multi = layer == "flows" and any(len(line) > 1 for line in lines)
-        parts.append(features("round", tables["rounds"], (line_geometry(line, all_multi) for line in lines)))
+        parts.append(
+            features_of("round", tables["rounds"], (line_geometry(line, all_multi) for line in lines))
+        )
     kinds = {"stop": "stops"} | ({} if layer else {"depot": "depots", "unserved": "unserved"})
     for kind, name in () if layer == "flows" else kinds.items():
         table = tables[name]
-        spots = np.column_stack([table["lon"], table["lat"]]).round(DECIMALS)
-        points = [None if np.isnan(spot).any() else {"type": "Point", "coordinates": spot} for spot in spots]
-        parts.append(features(kind, table, points))
+        parts.append(
+            features_of(kind, table, point_geometries(np.column_stack([table["lon"], table["lat"]])))
+        )
     return json_bytes({"type": "FeatureCollection", "features": chain(*parts)})
+
+
+def geopackage_bytes(found: RoundFindings, *, straight_lines: bool) -> bytes:
+    from geotransport.io.geopackage import layers_bytes, line_layer, point_layer
+    from geotransport.io.styles import flows_qml, stops_qml
+
+    tables, lines = _tables(found), cut_lines(whole_lines(found, straight=straight_lines))
+    layers = {"rounds": line_layer(tables.pop("rounds"), lines)}
+    layers |= {
+        name: point_layer(table) for name, table in tables.items() if len(table["id"]) or name == "stops"
+    }
+    return layers_bytes(layers, {"rounds": flows_qml({}), "stops": stops_qml()})
