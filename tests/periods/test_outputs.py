@@ -114,3 +114,16 @@ def test_the_files_and_the_report_hold_the_periods(cli, inputs, tmp_path):
     assert not [
         name for name in ("periods", "stocks", "sites-by-period", "co2") if f'sheet "{name}"' in again
     ]
+
+
+def test_a_new_depots_storage_and_holding_cost_count_and_need_periods(cli, write_csv):
+    sites = write_csv(
+        "name,lat,lon,period,supply,demand\nWorks,52,17,,10,\nShop,52,20,Jan,,4\nShop,52,20,Feb,,16"
+    )
+    ask = "depots", sites, "--add", "52,19", "--through", "--roads", "straight", "--json"
+    assert cli(*ask, "--periods").json["after"]["totals"]["unmet"] == 6
+    totals = cli(*ask, "--periods", "--storage", 5, "--holding-cost", 3).json["after"]["totals"]
+    assert (totals["unmet"], totals["costs"]["holding"]) == (1, 15)
+    for flag in ("--storage", "--holding-cost"):
+        refused = cli(*ask, flag, 5)
+        assert (refused.status, "--periods" in refused.err) == (2, True)
