@@ -125,7 +125,7 @@ class RoundPlan:
             return sheets_bytes(found, style.title)
 
         def workbook(_: Style) -> bytes:
-            from geotransport.io.workbook import _book as tables_workbook_bytes
+            from geotransport.io.workbook import tables_workbook_bytes
 
             return tables_workbook_bytes({"rounds": self._table("flows"), "stops": self._table("sites")})
 

@@ -57,12 +57,13 @@ def check_files(args: Namespace, names: Iterable[str]) -> None:
     check_targets([args.out / name for name in names], inputs=input_paths(args))
 
 
-def load_network(args: Namespace, targets: Iterable[str] = ()) -> Network:
+def load_network(args: Namespace, targets: Iterable[str] = (), *, drives_hops: bool = False) -> Network:
     """`targets` name files to be written, which are checked before the work starts."""
     check_files(args, targets)
     with console.step("Finding towns and measuring lanes"):
         network = load(args.inputs, options_of(args), named=args.scenario_file.paths)
-    tell_notes(notes_on(network))
+    unfounded = {note for hops in network._problem.draft.hops for note in hops.notes if drives_hops}
+    tell_notes(tuple(note for note in notes_on(network) if note not in unfounded))
     args.history = history_of(network)
     return network
 

@@ -66,18 +66,11 @@ def file_names(args: Namespace, document: str) -> list[str]:
 
 
 def load_network(args: Namespace, names: Iterable[str]) -> Network:
-    from geotransport.api.network import history_of, load, notes_on
-    from geotransport.cli import console, loading
+    from geotransport.cli import loading
     from geotransport.model.extras import require
 
     require("rounds", "pyvrp")
-    loading.check_files(args, names)
-    with console.step("Finding towns and measuring lanes"):
-        network = load(args.inputs, loading.options_of(args), named=args.scenario_file.paths)
-    outdated = {note for hops in network._problem.draft.hops for note in hops.notes}
-    loading.tell_notes(tuple(note for note in notes_on(network) if note not in outdated))
-    args.history = history_of(network)
-    return network
+    return loading.load_network(args, names, drives_hops=True)
 
 
 def save(result: Result, plan: RoundPlan, names: list[str], style: Style, args: Namespace) -> None:

@@ -48,6 +48,10 @@ def table_workbook_bytes(name: str, table: Table) -> bytes:
     return _book({name: table})
 
 
+def tables_workbook_bytes(tables: Mapping[str, Table]) -> bytes:
+    return _book(tables)
+
+
 def _book(
     tables: Mapping[str, Table],
     write_first: Callable[[Any], None] = lambda _: None,

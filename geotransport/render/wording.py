@@ -9,7 +9,7 @@ from geotransport.model.emissions import factor_source, loaded_factors
 from geotransport.model.factors import SITES
 from geotransport.model.haulage import Haulage
 from geotransport.model.lanes import ESTIMATED_SOURCES, ROAD
-from geotransport.model.methods import CLASSIC_METHODS, OWN_PLAN
+from geotransport.model.methods import BY_DIRECT_TRIPS, BY_ROUNDS, CLASSIC_METHODS, OWN_PLAN
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import STREET_SOURCES, TRUCK_KMH
 from geotransport.model.outcome import Outcome
@@ -20,6 +20,10 @@ from geotransport.planning.rules import settings_in
 STOCKING = "A stocked depot counts as a new supplier: the cost of stocking it is not counted."
 VERBS = {"supplier": "ships", "depot": "passes on", "recipient": "receives"}
 UNPROVEN = "That compares the best plans found, which are not both proven optimal."
+_LAST_LEGS = {
+    BY_ROUNDS: "A last leg's cost, vehicle-km and CO₂ are its share of the rounds.",
+    BY_DIRECT_TRIPS: "A last leg's cost, vehicle-km and CO₂ are those of a trip there and back for each drop.",
+}
 _OSM_GEOCODERS = ("nominatim", "photon")
 
 
@@ -128,6 +132,8 @@ def load_sentence(outcome: Outcome) -> str:
     if problem.draft.carriage.has_history and (unit_kg := problem.fleet.vehicles[0].unit_kg):
         load = "A unit is a kilogram" if unit_kg == 1 else f"A unit weighs {amount(unit_kg)} kg on average"
         load += f", and a truck carries {_span(capacities * unit_kg / 1000)} t"
+    if outcome.method in _LAST_LEGS:
+        return f"{load}. {_LAST_LEGS[outcome.method]}"
     if problem.settings.rules.whole_trucks:
         load += ", and is paid in full"
     by_tariff = np.isnan(problem.lanes.unit_cost)

@@ -10,6 +10,7 @@ part, each base has one vehicle that `reloads`: a stop takes as long as its load
 """
 
 import math
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ _COST_STEPS = 1_000_000
 """In the dearest trip there and back."""
 _MOST_LOAD_STEPS = 10**9
 _STEPS_AN_HOUR = 360_000
-_NEIGHBOURS = 24
+_NEIGHBOURS, _STEPS_TO_TIME = 20, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,11 +76,17 @@ class Found(NamedTuple):
 
 
 def improve(
-    routing: Routing, start: list[Tour], *, seed: int, is_done: Callable[[float], bool], history: int = 300
+    routing: Routing,
+    start: list[Tour],
+    is_done: Callable[[float], bool],
+    *,
+    seed: int,
+    steps: float,
+    seconds: float,
 ) -> Found:
-    """No worse than `start`, which must keep to every limit. `is_done` is asked with the best cost at each step.
+    """No worse than `start`, which must keep to every limit.
 
-    A longer `history` lets the search wander further from its best, and needs more steps to pay.
+    `is_done` is asked with the best cost at each step. `steps` and `seconds` tell how long that may take at most.
     """
     model, random = _Model(routing), pyvrp.RandomNumberGenerator(seed=seed % 2**32)
     data, best = model.data_for(start, np.random.default_rng(seed))
@@ -88,8 +95,8 @@ def improve(
         return Found(start, math.inf)
     local = _local_search(data, random)
     for harshness in (10, 1e3, 1e6):
-        *loads, time, distance = (min(each * harshness, model.most_penalty) for each in model.penalties)
-        found = local(best, pyvrp.CostEvaluator(loads, time, distance), exhaustive=True)
+        *loads, duration, distance = (min(each * harshness, model.most_penalty) for each in model.penalties)
+        found = local(best, pyvrp.CostEvaluator(loads, duration, distance), exhaustive=True)
         if found.is_feasible():
             best = found
             break
@@ -99,16 +106,26 @@ def improve(
         # Each idle vehicle slows every step.
         data, best = model.data_for(_tours(best), np.random.default_rng(seed))
         local = _local_search(data, random)
-    *loads, time, distance = model.penalties
+    *loads, duration, distance = model.penalties
     limits = pyvrp.PenaltyParams(
         min(100, 10 + len(routing.units)),
         min_penalty=min(model.penalties) / 1000,
         max_penalty=model.most_penalty,
     )
-    penalties = _Penalties((loads, time, distance), limits)
-    settings = pyvrp.IteratedLocalSearchParams(history_length=history)
-    steps = pyvrp.IteratedLocalSearch(data, penalties, local, best, settings)
-    best = steps.run(lambda cost: is_done(cost / model.scale), collect_stats=False).best
+    penalties = _Penalties((loads, duration, distance), limits)
+    if math.isfinite(seconds):
+        started = time.monotonic()
+        for _ in range(_STEPS_TO_TIME):
+            local(best, penalties.cost_evaluator())
+        steps = min(steps, seconds * _STEPS_TO_TIME / max(time.monotonic() - started, 1e-6))
+    # A longer memory lets the search wander further from its best, and needs more steps to settle.
+    memory = int(np.clip(steps / (len(routing.units) / 3 + 30), 10, 1000))
+    settings = pyvrp.IteratedLocalSearchParams(history_length=memory)
+    best = (
+        pyvrp.IteratedLocalSearch(data, penalties, local, best, settings)
+        .run(lambda cost: is_done(cost / model.scale), collect_stats=False)
+        .best
+    )
     return Found(_tours(best), model.cost(best))
 
 

@@ -64,6 +64,12 @@ def test_the_map_numbers_the_stops_and_names_who_goes_short(plan, tmp_path):
     assert {"Works", "Far", "1", "2", "R1", "R2", "Unmet demand"} <= set(written)
 
 
+def test_the_plans_say_how_their_last_legs_are_priced(plan):
+    assert plan.direct.cost - plan.plan.cost == pytest.approx(plan.saving)
+    assert "share of the rounds" in str(plan.plan) and "there and back" in str(plan.direct)
+    assert "are as given" not in str(plan.plan)
+
+
 def test_without_positions_all_but_the_map_is_written(cli, write_csv, km_grid, tmp_path):
     sites = write_csv("name,supply,demand\nDepot,9,\nA,,4\nB,,3")
     km = km_grid({"Depot": (0, 0), "A": (0, 30), "B": (40, 30)})

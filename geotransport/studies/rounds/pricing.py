@@ -9,6 +9,7 @@ import numpy as np
 from geotransport.geo.hops import Ways
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.emissions import known_sum
+from geotransport.model.methods import BY_ROUNDS
 from geotransport.model.outcome import Outcome
 from geotransport.model.rounding import tidy, tidy_sum
 from geotransport.planning.carbon import by_mode
@@ -129,7 +130,7 @@ class Delivery:
             old,
             problem=replace(problem, lanes=replace(problem.lanes, unit_cost=unit_cost)),
             status="feasible",
-            method="rounds",
+            method=BY_ROUNDS,
             lower_bound=None,
             is_bound_checked=True,
             flows=flows,

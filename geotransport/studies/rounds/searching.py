@@ -15,8 +15,6 @@ from geotransport.model.progress import announce
 from geotransport.solvers.routing import Found, Routing, Tour, improve
 
 _MOST_STEPS, _MOST_STEPS_OF_ONE = 150_000, 40_000
-_STEPS_A_SECOND = 2_000
-"""About, for the length of a search's memory."""
 _MOST_THREADS = 8
 _SECONDS_BETWEEN_REPORTS = 0.25
 
@@ -103,8 +101,9 @@ class _Run:
             is_stuck = taken - gained_at > patience
             return self.done >= 1 or is_stuck or not clock.seconds_left or is_abandoned.is_set()
 
-        expected = min(steps, seconds * _STEPS_A_SECOND, patience)
-        history = int(min(max(expected / (0.5 * self.job.size + 30), 10), 1000))
-        found = improve(self.job.routing(), self.job.start, seed=self._seed, is_done=is_done, history=history)
+        job, steps_at_most = self.job, min(steps, patience)
+        found = improve(
+            job.routing(), job.start, is_done, seed=self._seed, steps=steps_at_most, seconds=seconds
+        )
         self.done = 1.0
         return found

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from geotransport.model.arrays import Floats
 from geotransport.model.clock import Clock
+from geotransport.model.methods import BY_DIRECT_TRIPS
 from geotransport.model.notices import Notice
 from geotransport.model.options import Rounds, is_priced_by_default
 from geotransport.model.outcome import Outcome
@@ -36,7 +37,7 @@ class RoundFindings:
 
     @cached_property
     def direct(self) -> Outcome:
-        return replace(self.trips.plan, method="direct-trips", warnings=direct_warnings(self.warnings))
+        return replace(self.trips.plan, method=BY_DIRECT_TRIPS, warnings=direct_warnings(self.warnings))
 
     @property
     def saving(self) -> float:
