@@ -175,9 +175,8 @@ def _listed(problem: Problem, lanes: Ints) -> Ints:
     if problem.draft.lanes is None:
         return lanes[:0]
     chosen = problem.lanes.take(lanes)
-    return lanes[
-        (problem.draft.lanes.pairs.find(chosen.origin, chosen.destination) >= 0) & (chosen.mode == ROAD)
-    ]
+    is_listed = problem.draft.lanes.pairs.find(chosen.origin, chosen.destination) >= 0
+    return np.asarray(lanes[is_listed & (chosen.mode == ROAD)])
 
 
 def _check_sites(sites: Sites) -> None:

@@ -123,6 +123,9 @@ def network_of(
     )
     served, drops = _drops(lines, destination)
     lanes = _given_lanes(lines, origin, destination, is_transfer, len(sites))
+    # Where a depot has no position, nothing else says that its own supply and demand are on the spot.
+    on_site = len(first) + np.flatnonzero(np.isnan(sites.lat[starts[len(first) :]]))
+    lanes = lanes.overlay(Lanes.create(starts[on_site], ends[on_site], km=0.0))
     calendar = Calendar(periods, sites.id, figures) if periods else None
     return Network(sites, lanes, today, sites.id[served], drops, place, calendar)
 
