@@ -27,7 +27,7 @@ _COST_STEPS = 1_000_000
 """In the dearest trip there and back."""
 _MOST_LOAD_STEPS = 10**9
 _STEPS_AN_HOUR = 360_000
-_NEIGHBOURS, _STEPS_TO_TIME = 20, 30
+_NEIGHBOURS, _STEPS_TO_TIME = 28, 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +119,7 @@ def improve(
             local(best, penalties.cost_evaluator())
         steps = min(steps, seconds * _STEPS_TO_TIME / max(time.monotonic() - started, 1e-6))
     # A longer memory lets the search wander further from its best, and needs more steps to settle.
-    memory = int(np.clip(steps / (len(routing.units) / 3 + 30), 10, 1000))
+    memory = int(np.clip(steps / (len(routing.units) / 6 + 15), 10, 1000))
     settings = pyvrp.IteratedLocalSearchParams(history_length=memory)
     best = (
         pyvrp.IteratedLocalSearch(data, penalties, local, best, settings)
