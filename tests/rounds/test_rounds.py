@@ -14,7 +14,7 @@ import pytest
 
 import geotransport as gt
 from geotransport.model.progress import reporting_to
-from geotransport.studies.rounds import tables
+from geotransport.studies.rounds import routing, tables
 from geotransport.studies.rounds.checking import faults_in
 
 DEMAND = {"A": 4, "B": 3, "C": 3, "D": 5, "E": 2, "F": 3}
@@ -246,6 +246,15 @@ def test_too_many_stops_for_one_search_are_cut_into_neighbourhoods(write_csv, mo
     cut = gt.plan_rounds(network)
     assert sorted(cut.stops.id) == sorted(whole.stops.id)
     assert cut.cost < 1.2 * whole.cost
+
+
+def test_a_large_search_is_halved(write_csv, monkeypatch):
+    network = scattered(write_csv, 70)
+    whole = gt.plan_rounds(network, time_limit_s=0.4)
+    monkeypatch.setattr(routing, "LARGE", 50)
+    halved = gt.plan_rounds(network, time_limit_s=0.4)
+    assert sorted(halved.stops.id) == sorted(whole.stops.id)
+    assert halved.cost < 1.1 * whole.cost
 
 
 def test_ctrl_c_keeps_the_best_rounds_so_far(write_csv):

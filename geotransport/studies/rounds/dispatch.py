@@ -15,6 +15,7 @@ from geotransport.studies.rounds.allocation import Allocation, priced_on
 from geotransport.studies.rounds.days import days_of
 from geotransport.studies.rounds.drops import Calls, drops_of
 from geotransport.studies.rounds.estimate import direct_unit_cost, round_unit_cost
+from geotransport.studies.rounds.halving import LARGE
 from geotransport.studies.rounds.legs import SLACK, LastLegs
 from geotransport.studies.rounds.pricing import Delivery, priced
 from geotransport.studies.rounds.routing import Exchange, route_each_base
@@ -24,7 +25,7 @@ from geotransport.studies.rounds.tables import Tables
 ESTIMATE_GAP = 0.002
 """An estimate is not worth proving any closer."""
 _SECONDS_FOR_DIRECT = 10
-_TURNS, _SHARE_TO_EXCHANGE = 3, 0.85
+_TURNS = 3
 _CORRECTIONS, _MOST_LEFT_IDLE, _MOST_ORDERS_TO_CORRECT = 2, 4, 3_000
 _SHUNNED = 100.0
 
@@ -121,26 +122,26 @@ class Dispatcher:
         if days.kind != "single" or not (exchange := Exchange(allocation, tables, rounds)).is_possible:
             return self.priced(allocation, route_each_base(legs, days, tables, rounds, effort))
         best = self.priced(allocation, route_each_base(legs, days, tables, rounds, effort.counted(0)))
-        turns, is_fed = _TURNS if exchange.is_limited else 1, True
+        # A large exchange only settles who goes where. Each base's own search then does better from scratch.
+        is_large = sum(len(calls) for calls in best.calls if len(calls) > 1) > LARGE
+        turns, share = _TURNS if exchange.is_limited and not is_large else 1, 0.35 if is_large else 0.85
         for turn in range(turns):
-            with effort.share(_SHARE_TO_EXCHANGE / (turns - _SHARE_TO_EXCHANGE * turn), turn) as part:
-                part = replace(part, scale=effort.scale * _SHARE_TO_EXCHANGE / turns)
+            with effort.share(share / (turns - share * turn), turn) as part:
+                part = replace(part, scale=effort.scale * share / turns)
                 reloads = exchange.is_limited and exchange.may_reload and turn != 1
                 found = Exchange(best.allocation, tables, best.calls).search(part, reloads=reloads)
             if found is None:
-                is_fed = False
+                share = 0
                 break
             again = self.priced(*found)
-            if (
-                all(each.hours <= (legs.options.shift_hours or np.inf) for each in again.rounds)
-                or not reloads
+            if not reloads or all(
+                each.hours <= (legs.options.shift_hours or np.inf) for each in again.rounds
             ):
                 best = min(best, again, key=lambda each: each.cost)
         # Each base alone has as many vehicles as it likes, which the limits of an exchange may not allow.
-        part = replace(effort, scale=effort.scale * (1 - _SHARE_TO_EXCHANGE * is_fed))
-        start = best.calls if is_fed else [[drop] for calls in best.calls for drop in calls]
-        last = self.priced(best.allocation, route_each_base(legs, days, tables, start, part))
-        return min(best, last, key=lambda each: each.cost)
+        start = best.calls if share > 0.5 else [[drop] for calls in best.calls for drop in calls]
+        last = route_each_base(legs, days, tables, start, replace(effort, scale=effort.scale * (1 - share)))
+        return min(best, self.priced(best.allocation, last), key=lambda each: each.cost)
 
     def direct(self, delivery: Delivery) -> Delivery:
         """The same deliveries from the same sites, each drop on a trip of its own, with the flows optimised again."""

@@ -12,6 +12,7 @@ from geotransport.solvers.routing import Base, Routing, Tour
 from geotransport.studies.rounds.allocation import Allocation
 from geotransport.studies.rounds.days import Days
 from geotransport.studies.rounds.drops import Calls, Drop
+from geotransport.studies.rounds.halving import LARGE, search_in_halves, tours_of
 from geotransport.studies.rounds.legs import SLACK, LastLegs
 from geotransport.studies.rounds.searching import Effort, Job, search_all
 from geotransport.studies.rounds.tables import MOST_STOPS, Tables
@@ -82,19 +83,18 @@ def route_each_base(
         )
         for patch, drops in zip(patches, listed, strict=True)
     ]
-    for drops, found in zip(
-        listed, search_all(jobs, effort, legs.problem.settings.tariff.currency), strict=True
-    ):
+    currency, is_one_large = legs.problem.settings.tariff.currency, len(jobs) == 1 and jobs[0].size > LARGE
+    if is_one_large and effort.scale:
+        answers = [search_in_halves(jobs[0], effort, currency)]
+    else:
+        answers = search_all(jobs, effort, currency)
+    for drops, found in zip(listed, answers, strict=True):
         done += ([drops[at] for at in tour.drops] for tour in found.tours)
     return done
 
 
 def _numbered(rounds: list[Calls], bases: list[int]) -> list[Tour]:
-    ends = np.cumsum([*map(len, rounds)]).tolist()
-    return [
-        Tour(bases.index(calls[0].base), [*range(end - len(calls), end)])
-        for calls, end in zip(rounds, ends, strict=True)
-    ]
+    return tours_of([*map(len, rounds)], [bases.index(calls[0].base) for calls in rounds])
 
 
 class Exchange:
