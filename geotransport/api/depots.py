@@ -50,7 +50,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from geotransport.api.draws import HowSure
-    from geotransport.render.pictures.look import Painter
+    from geotransport.render.pictures.look import Look, Painter
     from geotransport.studies.draws.request import Request
 
 
@@ -135,18 +135,7 @@ class DepotStudy(WithSaving):
         figures = self._figures()
 
         def page(style: Style) -> bytes:
-            look = Style(dpi=REPORT_DPI).look
-            today = [f"Against today's flows: {' '.join(self._against_today)}"] if self._current else []
-            findings = Findings(
-                [*depot_remarks(self._study), *today],
-                alternative_tables(self._study)
-                + ([count_table(self._study)] if "cost-by-count" in figures else []),
-                {name.replace("-", " "): paint(look, "png") for name, paint in figures.items()},
-                self._saving,
-                self._bridge,
-            )
-            findings = self._how_sure.leading(findings) if self._how_sure else findings
-            offered = self._study.for_service_steps
+            findings, offered = self._findings(Style(dpi=REPORT_DPI).look), self._study.for_service_steps
             return formats.report(after, style, before=before, findings=findings, offered=offered)
 
         return {
@@ -156,6 +145,19 @@ class DepotStudy(WithSaving):
             **formats.table_formats("ranking", lambda _: table_of(self._study.ranked, Ranked)),
             "json": lambda _: json_bytes(self.to_dict()),
         }
+
+    def _findings(self, look: Look) -> Findings:
+        figures = self._figures()
+        today = [f"Against today's flows: {' '.join(self._against_today)}"] if self._current else []
+        findings = Findings(
+            [*depot_remarks(self._study), *today],
+            alternative_tables(self._study)
+            + ([count_table(self._study)] if "cost-by-count" in figures else []),
+            {name.replace("-", " "): paint(look, "png") for name, paint in figures.items()},
+            self._saving,
+            self._bridge,
+        )
+        return self._how_sure.leading(findings) if self._how_sure else findings
 
     def _figures(self) -> dict[str, Painter]:
         from geotransport.render.charts import chart_bytes

@@ -8,6 +8,8 @@ from geotransport.api.formats import Formats, Style
 from geotransport.api.rounds import RoundPlan
 from geotransport.io.documents import json_bytes
 from geotransport.io.rounds.documents import round_depots_document
+from geotransport.render.findings import Findings
+from geotransport.render.pictures import Look
 from geotransport.render.rounds.text import choice_remarks, choice_tables, depots_text
 from geotransport.studies.rounds.depots import RoundDepots
 
@@ -24,6 +26,9 @@ class RoundDepotStudy(DepotStudy):
 
     def to_dict(self) -> dict[str, Any]:
         return round_depots_document(self._study)
+
+    def _findings(self, look: Look) -> Findings:
+        return Findings(choice_remarks(self._study), choice_tables(self._study))
 
     def _formats(self) -> Formats:
         def report(style: Style) -> bytes:

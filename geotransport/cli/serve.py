@@ -12,6 +12,8 @@ from geotransport.model.extras import require
 from geotransport.model.options import SHARED_GROUPS, Geography, given, names_in, worded_by
 from geotransport.web.controls import SERVICES, as_control
 
+_READING = ("decimal", "encoding", "date_order", "headroom", "max_left_out", "periods", "period_length")
+
 
 def configure(parser: ArgumentParser) -> None:
     add_shared(parser, writes=None, because="the page shows the results and downloads the files")
@@ -64,6 +66,7 @@ def _study_flags(args: Namespace) -> list[str]:
 
 
 def _opening(args: Namespace) -> dict[str, Any]:
+    from geotransport.api.network import hints_of
     from geotransport.cli import console, loading
     from geotransport.web.opening import open_network
 
@@ -76,13 +79,28 @@ def _opening(args: Namespace) -> dict[str, Any]:
     except OSError as error:
         cause = f"{error.filename} cannot be read: {error.strerror}."
         raise InputError(Fault("unreadable-file", cause, "Check the path.")) from None
+    uploads = [{"name": name, "base64": base64.b64encode(content).decode()} for name, content in files]
     try:
         network = loading.load_network(args)
     except InputError as error:
         if _study_flags(args):
             raise
         console.tell(f"warning: {error}\nThe page shows what to correct.")
-        uploads = [{"name": name, "base64": base64.b64encode(content).decode()} for name, content in files]
         return {"name": paths[0].stem, "files": uploads}
     with worded_by(as_control):
-        return {"name": paths[0].stem, "opened": open_network(network, files, given(vars(args))).model_dump()}
+        found = open_network(network, files, given(vars(args)))
+    opening: dict[str, Any] = {"name": paths[0].stem, "opened": found.model_dump()}
+    if found.has_more:
+        # The page hands the files back for what a study does not keep.
+        hints = hints_of(loading.options_of(args))
+        reading = {name: getattr(hints, name) for name in _READING}
+        columns = {
+            role: [header] if isinstance(header, str) else header for role, header in hints.columns.items()
+        }
+        opening |= {
+            "files": uploads,
+            "columns": columns,
+            "settings": opening["opened"]["study"]["settings"],
+            **reading,
+        }
+    return opening

@@ -11,6 +11,7 @@ import numpy as np
 
 from geotransport.errors import Fault, InputError
 from geotransport.model.arrays import Bools, Floats, Indices
+from geotransport.model.freight.bill import Bill
 from geotransport.model.lanes import GivenFlows, Lanes, lane_keys
 from geotransport.model.pairs import ListedPairs, PairGrid, pair_keys
 from geotransport.model.periods import total_of
@@ -91,7 +92,15 @@ def with_sites(draft: Draft, sites: Sites, new_row: Indices | None = None) -> Dr
         sites=sites,
         lanes=None if draft.lanes is None else _renumbered(draft.lanes, sites, new_row),
         current=None if draft.current is None else _renumbered(draft.current, sites, new_row),
+        bill=draft.bill and _renumbered_bill(draft.bill, len(sites), new_row),
     )
+
+
+def _renumbered_bill(bill: Bill, site_count: int, new_row: Indices) -> Bill:
+    """A site that the history does not know has the place -1."""
+    places = np.full(site_count + 1, -1)
+    places[new_row[: len(bill.place_of_site)]] = bill.place_of_site
+    return replace(bill, place_of_site=places[:-1])
 
 
 def adding(draft: Draft, new: Sites) -> Draft:

@@ -58,8 +58,8 @@ def _footing(study: DepotFindings) -> str:
     return f"{',' if study.saving.caveats else ''} on the deliveries that both plans make"
 
 
-def depot_remarks(study: DepotFindings) -> list[str]:
-    """The findings, a sentence each."""
+def gain_remarks(study: DepotFindings) -> list[str]:
+    """What the change saves, and how much more it delivers."""
     before, after, gain = study.before, study.after, study.fair_gain if study.is_fair else study.gain
     currency = after.problem.settings.tariff.currency
     if before is None or gain.saving is None:
@@ -86,6 +86,13 @@ def depot_remarks(study: DepotFindings) -> list[str]:
         remarks.append(
             f"Apart from that, it leaves {counted(-gain.extra_units, 'more unit')} of demand unmet."
         )
+    return remarks
+
+
+def depot_remarks(study: DepotFindings) -> list[str]:
+    """The findings, a sentence each."""
+    before, after, remarks = study.before, study.after, gain_remarks(study)
+    currency = after.problem.settings.tariff.currency
     if study.break_even is not None and study.break_even > 0:
         remarks.append(
             f"It breaks even at a fixed cost of {wording.money(study.break_even, currency)} for the period planned."

@@ -39,6 +39,17 @@ def service_remarks(study: DepotFindings) -> list[str]:
     return remarks
 
 
+def target_remarks(plan: Outcome, before: Outcome | None = None) -> list[str]:
+    remarks = []
+    for target in plan.problem.targets:
+        if (share := share_within(plan, target)) is not None:
+            earlier = share_within(before, target) if before else None
+            was = "" if earlier is None else f", against {percent(earlier)} before"
+            aim = f" The target is {100 * target.share:g} %." * bool(target.share)
+            remarks.append(f"{percent(share)} of demand has a last leg {target.within}{was}.{aim}")
+    return remarks
+
+
 def share_within(plan: Outcome, target: Target) -> float | None:
     return share_of(plan.problem, plan.flows, target) if demand_in(plan.problem) else None
 

@@ -22,6 +22,7 @@ from geotransport.geo.routers import router_for
 from geotransport.model.options import STREET_SOURCES, Geography, option
 from geotransport.model.vehicle import PRESETS
 from geotransport.web import page, routes
+from geotransport.web.controls import refusal_of_control
 from geotransport.web.guard import MOST_BYTES, Guard, response_of
 from geotransport.web.jobs import Jobs
 from geotransport.web.messages import refused
@@ -79,25 +80,31 @@ def _start(launch: Launch) -> dict[str, Any]:
         "opening": launch.opening,
         "opening_key": launch.opening and hashlib.sha256(orjson.dumps(launch.opening)).hexdigest(),
         "streets": router_for(services).description if services.km_source in STREET_SOURCES else None,
+        "has_geocoder": services.geocoder is not None,
         "vehicles": list(PRESETS),
         "columns": site_form(),
         "most_bytes": MOST_BYTES,
     }
 
 
-async def _refuse(_: Request, error: Exception) -> Response:
+async def _refuse(http: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return response_of(refused(error.status_code, error.detail))
     if isinstance(error, InputError):
         return response_of(refused(422, *error.faults))
     assert isinstance(error, RequestValidationError)
-    return response_of(refused(422, *chain(*map(_faults_in, error.errors()[:_MOST_FAULTS]))))
+    is_page = http.headers.get("sec-fetch-site") == "same-origin"
+    faults = chain(*(_faults_in(detail, is_page) for detail in error.errors()[:_MOST_FAULTS]))
+    return response_of(refused(422, *dict.fromkeys(faults)))
 
 
-def _faults_in(detail: dict[str, Any]) -> Iterator[Fault]:
+def _faults_in(detail: dict[str, Any], is_page: bool) -> Iterator[Fault]:
+    """A program is told the key, and the page's user the control."""
     error = detail.get("ctx", {}).get("error")
     where = Citation(".".join(map(str, detail["loc"][1:])).encode(errors="replace").decode() or "The request")
     unfit = Fault("bad-value", f"{detail['msg']}.", place=where)
+    if is_page:
+        unfit = Fault("bad-value", refusal_of_control(str(detail["loc"][-1]), detail["type"], detail["msg"]))
     for fault in error.faults if isinstance(error, InputError) else [unfit]:
         yield replace(fault, cause=fault.cause.encode(errors="replace").decode())
 

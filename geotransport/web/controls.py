@@ -30,6 +30,19 @@ _CONTROLS = {
     "encoding": "the encoding",
     "max_points": "`geotransport tradeoff --max-points`",
     "out": "“Download”",
+    "service": "“Service targets”",
+    "periods": "“Plan period by period” under Data",
+    "date_order": "the order of dates",
+    "max_left_out": "“Lines that may be left out”",
+    "headroom": "“Headroom”",
+    "max_stops": "“Stops at most”",
+    "shift_hours": "“Shift”",
+    "round_cost": "“Cost of a round”",
+    "days": "“Days to route”",
+    "draws": "“Repeat under the known errors”",
+    "anywhere": "“Any town”",
+    "objective": "“Aim”",
+    "through": "“pass-through”",
 }
 SERVICES = ("roads", "geocoder", "fill_gaps", "truck_height_m", "truck_weight_t", "truck_length_m")
 """Only the command that starts the planner can name a service."""
@@ -37,8 +50,15 @@ SERVICES = ("roads", "geocoder", "fill_gaps", "truck_height_m", "truck_weight_t"
 
 def as_control(name: str, value: str | None) -> str:
     if name == "column":
-        return f"the header “{value.partition('=')[0]}”" if value else "another header"
+        return f"the header or role “{value.partition('=')[0]}”" if value else "another header"
     if name in SERVICES:
         return f"`geotransport serve --{key_of(name)}{f' {value}' if value else ''}`"
     control = _CONTROLS.get(name, f"“{key_of(name).replace('-', ' ').capitalize()}”")
     return f"{control} “{value}”" if value and name in ("decimal", "encoding", "emissions") else control
+
+
+def refusal_of_control(key: str, kind: str, message: str) -> str:
+    """A validator's `kind` and `message` about a key, in plain words."""
+    wanted = "be a whole number" if kind.startswith("int") else message.removeprefix("Input should ")
+    wanted = wanted.partition(", unable")[0].replace("a valid number", "a number")
+    return f"{as_control(key.removesuffix('_s'), None)} must {wanted}."

@@ -10,40 +10,91 @@ from geotransport.api.network import Network
 from geotransport.errors import Fault, InputError
 from geotransport.geo.locating import POSTCODE_WARNINGS, locate
 from geotransport.geo.roads import BuiltinRouter
-from geotransport.io.reading import Hints, read_draft, read_flows
+from geotransport.io.reading import Hints, read_flows
+from geotransport.io.reading.draft import draft_of
+from geotransport.io.reading.inputs import Inputs
 from geotransport.io.tables import given_table
 from geotransport.model.clock import Clock
 from geotransport.model.edits import default_lane_count
 from geotransport.model.facilities import as_facilities
 from geotransport.model.lanes import Lanes
 from geotransport.model.notices import Notice
-from geotransport.model.options import Geography, Options, SavedRoads, option
+from geotransport.model.options import Geography, Options, Rounds, SavedRoads, Tariff, among, given, option
 from geotransport.model.problem import Draft, Problem
+from geotransport.model.settings import Settings
 from geotransport.web import uploads
-from geotransport.web.drafts import is_doubt, served_by, study_of, whole_draft
-from geotransport.web.messages import Opened, ReadRequest
-from geotransport.web.saved import Member, find_member, restored
+from geotransport.web.drafts import (
+    OWN_KEYS,
+    STUDY_LABEL,
+    is_doubt,
+    served_by,
+    settings_of,
+    study_document,
+    study_of,
+    whole_draft,
+)
+from geotransport.web.page_messages import Source, Understood
+from geotransport.web.saved import Member, completed, find_member, restored
 from geotransport.web.study import CurrentFlows, Study, check_size
+from geotransport.web.understanding import history_view, tables_in
 
 
-def open_files(request: ReadRequest, services: Geography) -> Opened:
-    hints = Hints(decimal=request.decimal, encoding=request.encoding)
+def open_files(source: Source, services: Geography, *, is_partial: bool) -> tuple[Understood, Draft | None]:
+    """The draft has what the study does not keep. With `is_partial`, a side of the network may be missing."""
+    hints = Hints(
+        **source.model_dump(exclude={"files", "current_for", "beside", "settings"}), is_partial=is_partial
+    )
+    chosen = settings_of(source.settings, services)
     with TemporaryDirectory() as folder:
-        paths = uploads.store(request.files, Path(folder))
+        paths, inputs = uploads.store(source.files, Path(folder)), None
+        labels = {path.name for path in paths}
         try:
-            if request.current_for is not None:
-                return _with_current(request.current_for, paths, hints)
-            draft = read_draft(uploads.inputs_among(paths), hints)
+            if source.current_for is not None:
+                return _with_current(source.current_for, paths, hints), None
+            if is_partial and not paths:
+                return Understood(study=Study(sites=[]), warnings=[], notes=[]), None
+            beside = [study_document(source.beside)] if source.beside and source.beside.sites else []
+            inputs = Inputs.open([*beside, *uploads.inputs_among(paths)], hints)
+            draft = draft_of(inputs, settings=lambda: chosen)
         except InputError as error:
-            raise uploads.at_rows(error.faults, paths, hints) from None
+            tables = tables_in(inputs, labels) if inputs else []
+            raise uploads.at_rows(error.faults, paths, hints, tables) from None
         member = find_member((path.name, path.read_bytes()) for path in paths)
-    draft, stored = _seeking_profit(draft), draft.settings.geography
-    has_all = draft.lanes is None or stored.other_lanes
+    draft = _seeking_profit(_with_chosen(draft, chosen, source.beside))
+    has_all = draft.lanes is None or draft.settings.geography.other_lanes
     check_size(len(draft.sites), default_lane_count(draft.sites) if has_all else len(draft.lanes or ()))
-    return opened(_located(_with_services(draft, services)), member)
+    found = opened(_located(_with_services(draft, services)), member)
+    found.tables = tables_in(inputs, labels)
+    if source.beside:
+        found.study = _extended(source.beside, found.study)
+    return found, draft
 
 
-def open_network(network: Network, files: list[tuple[str, bytes]], options: Options) -> Opened:
+def _with_chosen(draft: Draft, chosen: Settings, beside: Study | None) -> Draft:
+    """A saved plan has settings of its own. Listed lanes shut out the others, unless a history added them."""
+    if draft.is_saved and not (beside and beside.sites):
+        return draft
+    is_implied = draft.bill is not None and draft.settings.geography.other_lanes
+    geography = replace(chosen.geography, other_lanes=chosen.geography.other_lanes or is_implied)
+    tariff = chosen.tariff
+    if draft.carriage.is_used and len(draft.currencies) == 1 and tariff.currency == Tariff.currency:
+        tariff = replace(tariff, currency=draft.currencies[0])
+    notes = tuple(note for note in draft.notes if not note.startswith(STUDY_LABEL))
+    return replace(draft, settings=replace(chosen, geography=geography, tariff=tariff), notes=notes)
+
+
+def _extended(before: Study, after: Study) -> Study:
+    """What only the page knows of the earlier sites and lanes stays."""
+    known = {site.id: site for site in before.sites}
+    sites = [
+        site.model_copy(update=known[site.id].model_dump(include=OWN_KEYS)) if site.id in known else site
+        for site in after.sites
+    ]
+    kept = {name: getattr(before, name) for name in ("barred", "time_limit_s", "rounds")}
+    return after.model_copy(update={"sites": sites, "unit": after.unit or before.unit, **kept})
+
+
+def open_network(network: Network, files: list[tuple[str, bytes]], options: Options) -> Understood:
     """What `serve` was given. Its options win over a saved study's own."""
     problem = network._problem
     check_size(len(problem.sites), len(problem.lanes))
@@ -52,23 +103,30 @@ def open_network(network: Network, files: list[tuple[str, bytes]], options: Opti
             member.current_flows = study_of(problem).current_flows
         member.other_lanes |= bool(options.get("other_lanes"))
     found = opened(problem, member)
+    if rounds := given(among(options, Rounds)):
+        found.study.rounds = Rounds(**rounds)
     if "time_limit" in options:
         found.study.time_limit_s = Clock(options["time_limit"]).time_limit
     return found
 
 
-def opened(problem: Problem, member: Member | None) -> Opened:
-    study = study_of(problem)
+def opened(problem: Problem, member: Member | None) -> Understood:
+    study, draft = study_of(problem), problem.draft
     # The plan repeats whatever measuring has to say.
     of_reading = [
         *problem.draft.warnings,
         *(n for n in problem.warnings if n.code in ("address-unused", "fixed-cost-once", *POSTCODE_WARNINGS)),
     ]
-    return Opened(
-        study=study if member is None else restored(study, member),
-        baseline=None if member is None else member.baseline,
+    study = study if member is None else restored(study, member)
+    return Understood(
+        study=study,
+        baseline=completed(study, member.baseline) if member else None,
+        data=completed(study, member.data) if member else None,
+        scenarios=member.scenarios if member else [],
         warnings=[notice for notice in of_reading if not is_doubt(notice)],
-        notes=list(problem.draft.notes),
+        notes=list(draft.notes),
+        history=history_view(replace(draft, settings=problem.settings)),
+        has_more=draft.bill is not None or bool(draft.hops),
     )
 
 
@@ -116,11 +174,12 @@ def _has_every_price(draft: Draft) -> bool:
     return not (np.isnan(lanes.km) & np.isnan(lanes.unit_cost)).any()
 
 
-def _with_current(study: Study, paths: list[Path], hints: Hints) -> Opened:
-    if len(paths) > 1:
+def _with_current(study: Study, paths: list[Path], hints: Hints) -> Understood:
+    if len(paths) != 1:
         cause = "Today's flows come in one file."
         raise InputError(Fault("bad-value", cause, "Give one with from, to and units."))
-    sites, warnings = whole_draft(study).sites, list[Notice]()
-    flows = given_table(sites, read_flows(paths[0], sites, hints, warnings=warnings, unit=study.unit))
-    study = study.model_copy(update={"current_flows": CurrentFlows.model_validate(flows)})
-    return Opened(study=study, warnings=warnings, notes=[])
+    draft, warnings = whole_draft(study), list[Notice]()
+    periods = draft.calendar.periods if draft.calendar else ()
+    flows = read_flows(paths[0], draft.sites, hints, warnings=warnings, unit=study.unit, periods=periods)
+    current = CurrentFlows.model_validate(given_table(draft.sites, flows))
+    return Understood(study=study.model_copy(update={"current_flows": current}), warnings=warnings, notes=[])

@@ -11,6 +11,7 @@ from geotransport.io.tables import records
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.sites import Sites
 from geotransport.model.sphere import central_longitude, longitudes_near
+from geotransport.render.depots import gain_remarks
 from geotransport.render.pictures.areas import service_areas
 from geotransport.render.pictures.scales import Classes
 from geotransport.render.pictures.sheet import Box
@@ -18,6 +19,7 @@ from geotransport.studies.depots.findings import DepotFindings
 
 _WIDTH_PT = 700
 """Areas are worked out as for a picture this wide."""
+_GREYS = ("#f0f0f0", "#d4d4d4", "#b4b4b4", "#909090", "#686868")
 _LEAST_POPULATION = 5_000
 _MOST_TOWNS = 1_500
 _MOST_LANES = 1_000_000
@@ -46,7 +48,10 @@ def opportunities_document(study: DepotFindings) -> dict[str, Any]:
     is_known = np.isfinite(savings)
     order = np.lexsort((~is_exact, -savings))
     table = {"name": towns.name, "lat": towns.lat, "lon": towns.lon, "saving": savings, "exact": is_exact}
-    classes = Classes.of(savings[is_known])
+    # A bound says only that a town is no better, so bounds have a scale of their own, in grey.
+    classes, bounds = (Classes.of(savings[is_known & (is_exact == kind)]) for kind in (True, False))
+    groups = np.where(is_exact, classes.index(savings), len(classes.colors) + bounds.index(savings))
+    greys = [] if is_exact[is_known].all() else list(_GREYS[: len(bounds.colors)])
     return {
         "towns": list(records({name: column[order[is_known[order]]] for name, column in table.items()})),
         "min_population": study.request.min_population,
@@ -54,9 +59,9 @@ def opportunities_document(study: DepotFindings) -> dict[str, Any]:
         "view": {
             "breaks": classes.breaks.tolist(),
             "colors": classes.colors,
-            "areas": _areas(
-                _unbroken(towns.lon_lat), np.where(is_known, classes.index(savings), -1), savings
-            ),
+            "bounds": {"breaks": bounds.breaks.tolist(), "colors": greys},
+            "areas": _areas(_unbroken(towns.lon_lat), np.where(is_known, groups, -1), savings),
+            "gain": [] if is_against_study else gain_remarks(study),
             "is_proven": bool(study.ranking.is_proven),
             "caveats": [caveat.message for caveat in study.saving.caveats],
         },

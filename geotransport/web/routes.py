@@ -15,7 +15,8 @@ from geotransport.web.jobs import Jobs
 from geotransport.web.places import place_at, places_called
 from geotransport.web.study import Model
 
-_BYTES = "application/octet-stream"
+BYTES = "application/octet-stream"
+_STUDIES = ("front", "opportunities", "page.study")
 _REFUSALS: dict[int | str, dict[str, Any]] = {
     status: {"model": messages.Refusal, "description": meaning}
     for status, meaning in (("4XX", "A bad request"), (409, "No plan obeys the rules"), (422, "Bad input"))
@@ -26,22 +27,22 @@ router = APIRouter(prefix="/api/v1", responses=_REFUSALS)
 def _runner(
     http: Request,
     job: Annotated[str | None, Query(max_length=64, description="Your name for this job.")] = None,
-) -> Callable[[str, Model], Awaitable[Response]]:
-    async def run(task: str, request: Model) -> Response:
+) -> Callable[..., Awaitable[Response]]:
+    async def run(task: str, request: Model, media_type: str = "application/json") -> Response:
         state, name = http.app.state, job or str(uuid4())
         # Studies have a worker of their own, so that edits go on meanwhile.
-        jobs: Jobs = state.studying if task in ("front", "opportunities") else state.planning
+        jobs: Jobs = state.studying if task in _STUDIES else state.planning
         try:
             report = partial(state.progress.__setitem__, name)
             answer = await jobs.run(task, request, report=report, left=http.receive())
         finally:
             state.progress.pop(name, None)
-        return response_of(answer, _BYTES if task == "export" else "application/json")
+        return response_of(answer, media_type)
 
     return run
 
 
-Run = Annotated[Callable[[str, Model], Awaitable[Response]], Depends(_runner)]
+Run = Annotated[Callable[..., Awaitable[Response]], Depends(_runner)]
 
 
 @router.post("/studies", response_model=messages.Opened)
@@ -56,10 +57,10 @@ async def solve_study(request: messages.PlanRequest, run: Run) -> Response:
     return await run("plan", request)
 
 
-@router.post("/exports", response_class=Response, responses={200: {"content": {_BYTES: {}}}})
+@router.post("/exports", response_class=Response, responses={200: {"content": {BYTES: {}}}})
 async def export_plan(request: messages.ExportRequest, run: Run) -> Response:
     """One file of the study's plan. The format `study` is the one to open again."""
-    return await run("export", request)
+    return await run("export", request, BYTES)
 
 
 @router.post("/fronts", response_model=messages.FrontFound)

@@ -1,6 +1,7 @@
 """The study as one file: its plan.json, with the member `planner` for what the plan leaves out."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import orjson
 from pydantic import Field, ValidationError
@@ -8,10 +9,16 @@ from pydantic import Field, ValidationError
 from geotransport.api.plan import Plan
 from geotransport.io.documents import json_bytes
 from geotransport.io.reading.saved.documents import damaged_plan
-from geotransport.web.study import Choices, Site, Study
+from geotransport.web.study import SHARED, Choices, Model, Site, Study
 
 _MEMBER = "planner"
 _CHOICES = set(Choices.model_fields)
+
+
+class Scenario(Model):
+    name: str
+    changes: list[dict[str, Any]]
+    """From the data. The page works them out and applies them."""
 
 
 class Member(Choices):
@@ -23,9 +30,13 @@ class Member(Choices):
     added: list[str] = Field(default_factory=list)
     doubts: dict[str, str] = Field(default_factory=dict)
     baseline: Study | None = None
+    data: Study | None = None
+    """The study without any what-if, where the baseline is not that."""
+    scenarios: list[Scenario] = Field(default_factory=list)
 
 
-def study_bytes(plan: Plan, study: Study, baseline: Study | None) -> bytes:
+def study_bytes(plan: Plan, study: Study, baseline: Study | None, **others: Any) -> bytes:
+    """`others` are further keys of the member."""
     member = Member(
         **{name: getattr(study, name) for name in _CHOICES},
         other_lanes=study.settings.other_lanes,
@@ -33,8 +44,19 @@ def study_bytes(plan: Plan, study: Study, baseline: Study | None) -> bytes:
         added=[site.id for site in study.sites if site.added],
         doubts={site.id: site.doubt for site in study.sites if site.doubt},
         baseline=baseline,
+        **others,
     )
-    return json_bytes(plan.to_dict() | {_MEMBER: member.model_dump()})
+    unsaid = {name: set(SHARED) for name in ("baseline", "data") if _shares(study, getattr(member, name))}
+    return json_bytes(plan.to_dict() | {_MEMBER: member.model_dump(exclude=unsaid)})
+
+
+def _shares(study: Study, other: Study | None) -> bool:
+    return other is not None and all(getattr(study, name) == getattr(other, name) for name in SHARED)
+
+
+def completed(study: Study, other: Study | None) -> Study | None:
+    """A case that was saved without the tables that it shares with the study."""
+    return other if other is None or other.model_fields_set >= set(SHARED) else study.sharing(other)
 
 
 def find_member(files: Iterable[tuple[str, bytes]]) -> Member | None:

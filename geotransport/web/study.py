@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model, model_validator
 from geotransport.errors import Fault, InputError
 from geotransport.model.columns import Role
 from geotransport.model.factors import Factor
-from geotransport.model.options import DEFAULT_RATE, Rules
+from geotransport.model.options import DEFAULT_RATE, Rounds, Rules
 from geotransport.model.settings import Accounting
 from geotransport.model.sites import SITE_COLUMNS
 from geotransport.model.vehicle import Vehicle
@@ -15,6 +15,7 @@ from geotransport.model.vehicle import Vehicle
 MOST_SITES = 50_000
 MOST_LANES = 5_000_000
 _MOST_CHARACTERS = 200_000
+SHARED = ("freight", "calendar")
 
 Cell = float | str | None
 """A number, or text for the reader to make sense of, as in a spreadsheet."""
@@ -37,6 +38,7 @@ class _Site(Model):
     unlimited: bool = False
     lat: Cell = None
     lon: Cell = None
+    candidate: bool = False
     closed: bool = False
     """It stays in the study, and takes no part in the plan."""
     added: bool = False
@@ -75,6 +77,7 @@ class Rates(Model):
     truck_rate: float | None = None
     inbound_rate: float | None = None
     carbon_price: float = 0.0
+    fuel_surcharge: float = 0.0
 
 
 class StudySettings(Model):
@@ -109,6 +112,7 @@ class CurrentFlows(Model):
     units: list[Annotated[float, Field(ge=0)]]
     mode: list[str] | None = None
     product: list[str] | None = None
+    by_period: list[list[Annotated[float, Field(ge=0)]]] | None = None
 
 
 class Choices(Model):
@@ -122,12 +126,18 @@ class Choices(Model):
     """What the input said that its quantities are in, such as pallets."""
     time_limit_s: Annotated[float, Field(gt=0)] | None = 60.0
     """When an integer search stops, with its best plan so far."""
+    rounds: Rounds | None = None
+    """The options of delivery rounds, where the study has them. Its plan still prices direct trips."""
 
 
 class Study(Choices):
     sites: list[Site]
     settings: StudySettings = StudySettings()
     tableau_rows: Literal["supplier", "recipient"] = "recipient"
+    freight: dict[str, Any] | None = None
+    """The rate card and a history's deliveries, as in plan.json."""
+    calendar: dict[str, Any] | None = None
+    """The periods, as in plan.json."""
 
     @model_validator(mode="after")
     def _is_within_limits(self) -> Self:
@@ -135,6 +145,10 @@ class Study(Choices):
         count = listed and len(listed.senders) * len(listed.receivers)
         check_size(len(self.sites), len(listed.cells) if listed and listed.cells is not None else count or 0)
         return self
+
+    def sharing(self, other: "Study | None") -> "Study | None":
+        """Another case of this study. It need not repeat the large tables that every case has."""
+        return other and other.model_copy(update={name: getattr(self, name) for name in SHARED})
 
 
 def check_size(site_count: int, lane_count: int) -> None:

@@ -16,7 +16,8 @@ from geotransport.io.reading.report import Report
 from geotransport.io.reading.saved.layers import split_off_plan
 from geotransport.io.scenarios.signs import MAX_BYTES, is_scenario_text
 from geotransport.web import messages
-from geotransport.web.messages import Cells, Refusal, RefusedError, Upload
+from geotransport.web.messages import Cells, RefusedError, Upload
+from geotransport.web.page_messages import Misread, ReadTable
 
 _MOST_CELLS_TO_CORRECT = 500_000
 _NOT_IN_NAMES = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
@@ -55,9 +56,12 @@ def _refuse_scenario(name: str, content: bytes) -> None:
         raise InputError(Fault("unreadable-file", cause, remedy))
 
 
-def at_rows(faults: Iterable[Fault], paths: list[Path], hints: Hints) -> RefusedError:
+def at_rows(
+    faults: Iterable[Fault], paths: list[Path], hints: Hints, tables: list[ReadTable]
+) -> RefusedError:
     """Each fault with its row, and the cells of every file."""
-    files = [_sheets(path, hints) if path in inputs_among(paths) else [] for path in paths]
+    report = Report()
+    files = [_sheets(path, hints, report) if path in inputs_among(paths) else [] for path in paths]
     places = {
         sheet.label: (file, number)
         for file, sheets in enumerate(files)
@@ -72,13 +76,15 @@ def at_rows(faults: Iterable[Fault], paths: list[Path], hints: Hints) -> Refused
         return messages.Fault.of(fault, file=file, sheet=sheet, row=row)
 
     cells = [[_cells(sheet) for sheet in sheets] or None for sheets in files]
-    return RefusedError(Refusal(problems=[*map(placed, faults)], sheets=cells))
+    return RefusedError(
+        Misread(problems=[*map(placed, faults)], sheets=cells, tables=tables, warnings=report.warnings)
+    )
 
 
-def _sheets(path: Path, hints: Hints) -> list[Sheet]:
+def _sheets(path: Path, hints: Hints, report: Report) -> list[Sheet]:
     """None for a saved plan, which would lose its settings as plain cells."""
     try:
-        sheets = open_sheets(path, path.name, hints, Report())
+        sheets = open_sheets(path, path.name, hints, report)
         is_saved = split_off_plan(sheets, path.name)[0] is not None
     except InputError:
         return []

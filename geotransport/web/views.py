@@ -24,11 +24,10 @@ Against = tuple[Outcome, Saving]
 """An earlier plan, and what this one saves over it."""
 
 
-def plan_view(
-    study: Study, outcome: Outcome, pinned: Against | None, today: Against | None
-) -> dict[str, Any]:
-    baseline = pinned[0] if pinned else None
-    caveats = against[1].caveats if (against := pinned or today) else ()
+def plan_view(study: Study, outcome: Outcome, **others: Against | None) -> dict[str, Any]:
+    """`others` are the plans that it is compared with, by name. The map shares its scale with `baseline`."""
+    baseline = pinned[0] if (pinned := others["baseline"]) else None
+    caveats = against[1].caveats if (against := pinned or others["today"]) else ()
     problem, has_map = outcome.problem, is_mappable(outcome)
     open_sites = [site for site in study.sites if not site.closed]
     beside = baseline if baseline is not None and is_mappable(baseline) else None
@@ -57,8 +56,7 @@ def plan_view(
         "found": site_records(problem.sites.take(was_found), outcome.warnings),
         "map": drawn,
         "diagram": None if has_map else diagram_url(outcome),
-        "baseline": pinned and _against(*pinned, outcome),
-        "today": today and _against(*today, outcome),
+        **{name: other and _against(*other, outcome) for name, other in others.items()},
     }
 
 

@@ -14,7 +14,10 @@ declare global {
     | "site-filter"
     | "lane-filter"
     | "picker-name"
-    | "encoding",
+    | "more-files"
+    | "trying"
+    | "depot-count"
+    | "scenario-name",
     HTMLInputElement
   > &
     Record<
@@ -44,8 +47,9 @@ declare global {
       HTMLButtonElement
     > &
     Record<"pasted", HTMLTextAreaElement> &
-    Record<"depot-role" | "decimal", HTMLSelectElement> &
-    Record<"picker" | "details" | "corrections", HTMLDialogElement>;
+    Record<"depot-role" | "depot-where", HTMLSelectElement> &
+    Record<"depot-question", HTMLFormElement> &
+    Record<"picker" | "details" | "corrections" | "picture" | "scenarios", HTMLDialogElement>;
   type ElementWithId<Id> = Id extends keyof Controls ? Controls[Id] : HTMLElement;
   type ElementOf<Tag> = Tag extends `${infer Name}.${string}`
     ? ElementOf<Name>
@@ -62,7 +66,7 @@ declare global {
   type AskOptions = { signal?: AbortSignal; as?: string };
   type MapOptions = { legend?: HTMLElement; headroom?: number };
   type Shape = (points: L.LatLng[][], options: L.PolylineOptions) => L.Layer;
-  type Tab = "sites" | "lanes" | "settings" | "front" | "notes";
+  type Tab = "sites" | "lanes" | "more" | "settings" | "depots" | "rounds" | "front" | "data" | "notes";
 
   type Sizes = ReturnType<typeof sizing>;
   type SiteLook = Pick<DrawnSite, "role"> & Partial<DrawnSite>;

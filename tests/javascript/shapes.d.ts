@@ -41,6 +41,7 @@ interface Vehicle {
 interface Rules {
   max_km: number | null;
   max_hours: number | null;
+  service?: string[];
   max_changes: number | null;
   co2_cap_kg: number | null;
   choose: number | null;
@@ -52,7 +53,13 @@ interface Rules {
 
 interface Settings {
   currency: string;
-  rates: { rate: number; truck_rate: number | null; inbound_rate: number | null; carbon_price: number };
+  rates: {
+    rate: number;
+    truck_rate: number | null;
+    inbound_rate: number | null;
+    carbon_price: number;
+    fuel_surcharge?: number;
+  };
   country: string | null;
   roads: "builtin" | "straight";
   local_km: number;
@@ -71,6 +78,47 @@ interface Study {
   current_flows: (Ends & { units: number[] }) | null;
   barred: [from: string, to: string][];
   time_limit_s: number | null;
+  rounds?: RoundOptions | null;
+  freight?: { rates: { count: number } | null; fitted: object | null; deliveries: object | null } | null;
+  calendar?: object | null;
+}
+
+interface RoundOptions {
+  round_cost?: number;
+  max_stops?: number | null;
+  shift_hours?: number | null;
+  stop_minutes?: number;
+  days?: number | null;
+  delivery_days?: number | null;
+}
+
+type Change =
+  | { kind: "add"; site: Site }
+  | { kind: "remove"; id: string }
+  | { kind: "edit"; id: string; values: Partial<Site> }
+  | { kind: "bar" | "allow"; from: string; to: string }
+  | { kind: "set"; path: StudyPath; value: unknown };
+
+/** From geotransport/web/findings.py. */
+interface Findings {
+  remarks: string[];
+  tables: { title: string; columns: string[]; rows: string[][]; text_columns: number }[];
+  pictures: Record<string, string>;
+  warnings?: string[];
+  basis?: string;
+  opened?: Site[];
+}
+
+interface DepotOptions {
+  anywhere: boolean;
+  choose: number | null;
+  objective: string;
+  rounds: boolean;
+  supply?: number | null;
+  through?: boolean;
+  fixed_cost?: number;
+  draws?: number | null;
+  demand_spread?: number | null;
 }
 
 type Paths<T> = {
@@ -90,6 +138,8 @@ type Flow = {
   km_source: string;
   hours: number | null;
   cost: number;
+  mode?: string;
+  product?: string | null;
 };
 type Plan = { status: string; settings: Settings; sites: SiteResult[]; flows: Flow[] };
 type Figure = { label: string; value: string; unit: string; note: string; is_alert?: boolean };
@@ -119,6 +169,9 @@ interface View {
   diagram: string | null;
   baseline: Comparison | null;
   today: Comparison | null;
+  trial: Comparison | null;
+  no_baseline: string | null;
+  details: Record<string, Findings>;
 }
 
 interface DrawnSite extends Position {
@@ -173,10 +226,11 @@ type Named = [name: string, lon: number, lat: number];
 type Basemap = { steps_per_deg: number; centre: number; levels: Level[]; countries: Named[]; towns: Named[] };
 
 type Town = Position & { name: string };
-type Place = Town & { region: string | null; country: string; population: number };
-type Notice = { code: string; message: string };
+type Place = Town & { region: string | null; country: string; population: number; near?: string | null };
+type Notice = { code: string; message: string; sites?: string[] };
 type Fault = {
   message: string;
+  code?: string;
   cause?: string;
   remedy?: string;
   site?: string | null;
@@ -186,8 +240,30 @@ type Fault = {
 };
 type Sheet = { title: string | null; rows: (number | string)[][] };
 type Upload = { name: string; base64?: string; sheets?: Sheet[] };
-type Refused = { problems: Fault[]; sheets?: (Sheet[] | null)[] | null };
-type Opened = { study: Study; baseline: Study | null; warnings: Notice[]; notes: string[] };
+type Refused = {
+  problems: Fault[];
+  sheets?: (Sheet[] | null)[] | null;
+  tables?: ReadTable[];
+  warnings?: Notice[];
+};
+type ReadTable = {
+  label: string;
+  kind: string;
+  roles: string[];
+  columns: { header: string; role: string; sample: string }[];
+};
+interface Opened {
+  study: Study;
+  baseline: Study | null;
+  data?: Study | null;
+  scenarios?: { name: string; changes: Change[] }[];
+  warnings: Notice[];
+  notes: string[];
+  tables: ReadTable[];
+  history: Findings | null;
+  has_more: boolean;
+}
+type Ramp = { breaks: number[]; colors: string[] };
 type FrontPoint = {
   cost: number;
   co2_kg: number;
@@ -200,9 +276,9 @@ interface Opportunities {
   towns: (Town & { saving: number; exact: boolean })[];
   min_population: number;
   against: "study" | "best town";
-  view: {
-    breaks: number[];
-    colors: string[];
+  view: Ramp & {
+    bounds: Ramp;
+    gain: string[];
     areas: { color: number; rings: [lon: number, lat: number][][] }[];
     is_proven: boolean;
     caveats: string[];
@@ -211,54 +287,90 @@ interface Opportunities {
 
 /** The answer of each job. */
 interface Jobs {
-  studies: Opened;
-  plans: { plan: Plan; view: View };
-  exports: Blob;
-  fronts: { points: FrontPoint[]; remarks: string[] };
-  opportunities: Opportunities;
+  "/page/studies": Opened;
+  "/page/plans": { plan: Plan; view: View };
+  "/page/downloads": Blob;
+  "/page/findings": Findings;
+  "/api/v1/fronts": { points: FrontPoint[]; remarks: string[] };
+  "/api/v1/opportunities": Opportunities;
 }
 type Outcome<Answer> = { answer?: Answer; error?: Error & Refused; isCancelled?: boolean };
 
-type Answer<Path> = Path extends "/page/start"
-  ? Start
-  : Path extends "/page/basemap"
-    ? Basemap
-    : Path extends `/page/examples/${string}`
-      ? Upload[]
-      : Path extends `/api/v1/places?${string}`
-        ? Place[]
-        : Path extends `/api/v1/jobs/${string}`
-          ? { text: string; share: number | null }
-          : unknown;
+type Answer<Path> = Path extends keyof Answers
+  ? Answers[Path]
+  : Path extends `/page/examples/${string}`
+    ? Upload[]
+    : Path extends `/${string}/places?${string}`
+      ? Place[]
+      : Path extends `/api/v1/jobs/${string}`
+        ? { text: string; share: number | null }
+        : unknown;
+type Answers = { "/page/start": Start; "/page/basemap": Basemap; "/page/numbers": (number | null)[][] };
 
-interface Input {
-  name: string;
-  files: Upload[];
-  key?: string;
+/** The reader's options. */
+interface Reading {
+  columns?: Record<string, string[]>;
   decimal?: string | null;
   encoding?: string | null;
-  /** The file holds today's flows. */
-  isCurrent?: boolean;
+  date_order?: string | null;
+  headroom?: number;
+  max_left_out?: number;
+  periods?: boolean;
+  period_length?: string | null;
+}
+
+interface Input extends Reading {
+  name: string;
+  files: Upload[];
+  beside?: Study;
+  settings?: Settings;
+  key?: string;
+  /** Unless it is a new study: today's flows, more for the open study, or that study's own files. */
+  purpose?: "today" | "more" | "again";
+  /** Values to set in the study, by their paths. */
+  presets?: Record<string, unknown>;
+  /** What was said of the files before their cells were corrected. */
+  warnings?: Notice[];
 }
 
 interface Start {
   opening: (Input & { opened?: Opened }) | null;
   opening_key: string;
   streets: string | null;
+  has_geocoder: boolean;
   vehicles: string[];
   most_bytes: number;
   columns: { key: keyof Site; kind: "text" | "number" | "switch"; hint: string; roles: Role[] }[];
 }
 
-interface Work extends Opened {
+interface Work {
   /** It names one opening. */
   key: string;
   name: string;
+  data: Study;
+  study: Study;
+  baseline: Study | null;
+  scenarios: { name: string; study: Study }[];
   /** The id of the trial depot. */
   trial: string | null;
+  warnings: Notice[];
+  flowWarnings?: Notice[];
+  notes: string[];
+  decimal?: string | null;
+  /** The request that read the files, as JSON. */
+  source: Blob | null;
+  read:
+    | (Pick<Opened, "study" | "tables" | "history"> & {
+        hasMore: boolean;
+        options: Reading;
+        fileWarnings: Notice[];
+      })
+    | null;
 }
+type Recent = { time: number; isNewer: boolean; work: Work };
+type Apply = (label: string, edit: (study: Study) => Study, changes?: Partial<Work>) => void;
 type Solved = { work: Work; plan: Plan; view: View };
-type Correcting = Input & { sheets: Sheet[][]; problems: Fault[] };
+type Correcting = { input: Input; sheets: Sheet[][]; problems: Fault[]; tables: ReadTable[] };
 type DepotKind = { role: Role; quantity: number | null; unlimited: boolean; fixed_cost: number };
 
 interface State {
@@ -273,6 +385,9 @@ interface State {
   placing: string | null;
   depot: DepotKind | null;
   isChoosingInput: boolean;
+  isTrying: boolean;
+  prefersToday: boolean;
+  adding: Role | null;
   tab: Tab;
   start: Start | null;
   openingKey: string | null;
@@ -288,5 +403,13 @@ interface ControlSpec {
   blank?: Cell;
   choices?(study: Study): Record<string, string>;
   isShown?(study: Study): unknown;
-  apply?(label: string, study: Study): void;
+  /** 1.150 is then more likely a little over one than a thousand. */
+  isRate?: boolean;
+  apply?: Apply;
+}
+
+interface FileSpec {
+  about(study: Study): [hint: string, isRemovable: boolean];
+  use(input: Input): void;
+  without(study: Study): Study;
 }

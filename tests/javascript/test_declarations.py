@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from geotransport.model.options import Rules
+from geotransport.model.options import Rounds, Rules
 from geotransport.model.vehicle import Vehicle
-from geotransport.web import messages, study
+from geotransport.web import messages, page_messages, study
 
 HERE = Path(__file__).parent
 SERVED = {
@@ -19,7 +19,10 @@ SERVED = {
     "Rules": [field.name for field in fields(Rules)],
     "Vehicle": [field.name for field in fields(Vehicle)],
     "Fault": messages.Fault.model_fields,
-    "Opened": messages.Opened.model_fields,
+    "Opened": page_messages.Understood.model_fields,
+    "DepotOptions": page_messages.DepotOptions.model_fields,
+    "Reading": page_messages.Source.model_fields,
+    "RoundOptions": [field.name for field in fields(Rounds)],
     "FrontPoint": messages.FrontPoint.model_fields,
 }
 

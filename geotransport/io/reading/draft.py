@@ -49,8 +49,11 @@ def read_draft(
 
     A history is located and measured as it is read, by the `settings`.
     """
-    inputs = Inputs.open(sources, hints)
-    report, has_history = inputs.report, bool(inputs.tables("history"))
+    return draft_of(Inputs.open(sources, hints), need_quantities=need_quantities, settings=settings)
+
+
+def draft_of(inputs: Inputs, *, need_quantities: bool = True, settings: Callable[[], Settings]) -> Draft:
+    hints, report, has_history = inputs.hints, inputs.report, bool(inputs.tables("history"))
     found = read_sites(inputs, need_quantities=need_quantities and not has_history)
     card, shipped = read_cards(inputs), None
     if has_history:
@@ -72,7 +75,7 @@ def read_draft(
     if not len(sites) and not report.has_problems:
         cause = "there are no sites."
         report.refuse("no-sites", cause, "Give a table with name, supply and demand.", Citation(inputs.label))
-    if len(sites) and need_quantities and report.is_complete:
+    if len(sites) and need_quantities and report.is_complete and not hints.is_partial:
         _check_both_sides(sites, inputs)
     report.raise_problems()
     draft = Draft(

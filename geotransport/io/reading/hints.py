@@ -5,7 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from geotransport.io.reading.vocabulary import HISTORY_HEADERS, LANE_HEADERS, RATE_HEADERS, SITE_HEADERS
+from geotransport.io.reading.vocabulary import (
+    HISTORY_HEADERS,
+    IGNORE,
+    LANE_HEADERS,
+    RATE_HEADERS,
+    SITE_HEADERS,
+)
 from geotransport.model.checks import check_choice, unfit
 from geotransport.model.options import OPTIONS, option
 
@@ -31,6 +37,8 @@ class Hints:
     first_period: str | None = None
     recipients_only: bool = False
     """The network may lack suppliers, since they are yet to be sited."""
+    is_partial: bool = False
+    """The network may lack either side, since more files are to come."""
     dated: Literal["history", "optional", "lanes"] = "history"
     """What a table of dated flows is. With `optional`, flows with no dates are a history too."""
 
@@ -64,7 +72,7 @@ class Hints:
             check_choice(
                 "The role of a column",
                 role,
-                [*SITE_HEADERS | LANE_HEADERS | HISTORY_HEADERS | RATE_HEADERS, "period"],
+                [*SITE_HEADERS | LANE_HEADERS | HISTORY_HEADERS | RATE_HEADERS, "period", IGNORE],
             )
             several = value if isinstance(value, list | tuple) and value else [value]
             if not all(isinstance(header, str) and header.strip() for header in several):

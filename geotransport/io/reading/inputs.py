@@ -38,10 +38,10 @@ class Inputs:
     rate_grids: list[RateCard] = field(default_factory=list)
 
     @classmethod
-    def open(cls, sources: Sequence[Source] | Document, hints: Hints) -> Self:
+    def open(cls, sources: Sequence[Source | Document] | Document, hints: Hints) -> Self:
         if not sources:
             raise refusal("no-sites", "No input was given.", "Name a file of sites.")
-        given: Sequence[Source | Document] = [sources] if isinstance(sources, Document) else sources
+        given = [sources] if isinstance(sources, Document) else sources
         labels = labels_for(given)
         inputs = cls(listing(labels), hints)
         for source, label in zip(given, labels, strict=True):
@@ -59,8 +59,8 @@ class Inputs:
         inputs._add(inputs.saved.site_sheets(hints))
         return inputs
 
-    def tables(self, shape: Shape) -> list[Table]:
-        return [table for table in self._tables if table.shape == shape]
+    def tables(self, *shapes: Shape) -> list[Table]:
+        return [table for table in self._tables if table.shape in shapes]
 
     def take_unlabelled(self) -> None:
         """Beside plain sites, a sheet with no headers could hold anything. Without them, it may be the sites."""
@@ -105,8 +105,7 @@ class Inputs:
                     self.report.note(message)
                 continue
             self.report.is_complete = False
-            filled = (top != "").sum(axis=1)
-            row = int((filled >= max(filled.max() - 1, min(2, filled.max()))).argmax())
+            row = likeliest_header_row(sheet)
             found = listing([quote(cell) for cell in top[row] if cell != ""])
             self.report.refuse(
                 "no-table",
@@ -149,3 +148,9 @@ class Inputs:
         self.leftovers.remove(sheet)
         self._tables.append(trim(table))
         return self._tables[-1]
+
+
+def likeliest_header_row(sheet: Sheet) -> int:
+    """Of a sheet on which no table was recognised: the first that is nearly full."""
+    filled = (sheet.cells[:20] != "").sum(axis=1)
+    return int((filled >= max(filled.max() - 1, min(2, filled.max()))).argmax())

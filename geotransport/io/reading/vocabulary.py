@@ -39,6 +39,8 @@ _WAREHOUSE = _terms(
 _DEPOT = _terms("depot, hub, transshipment, cross-dock, terminal, Umschlag, depósito")
 
 # Besides the declared columns, these are other ways to state them.
+IGNORE = "ignore"
+"""The role of a column that the user wants left out."""
 SITE_HEADERS = _headers_of(SITE_COLUMNS) | {
     "supply": _terms(
         "supply, supplies, stock, available, availability, inventory, production, output, offer, podaż, "

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from geotransport.model.clock import Clock
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
-from geotransport.model.service import percent
 from geotransport.render.charts import chart_bytes
 from geotransport.render.pictures import Look
 from geotransport.render.report.listings import Listing, titled_listing
-from geotransport.render.service import far_table, share_within, step_table
+from geotransport.render.service import far_table, step_table, target_remarks
 from geotransport.render.study_charts import reach_chart
 from geotransport.studies.service import Steps, service_steps
 
@@ -31,18 +30,12 @@ def service_section(plan: Outcome, before: Outcome | None, offered: Problem | No
     plans, pictures, remarks, tables = (
         {"Before": before, "After": plan} if before else {"Plan": plan},
         {},
-        [],
+        target_remarks(plan, before),
         [],
     )
     for unit in ("km", "hours"):
         if chart := reach_chart(plans, unit):
             pictures[chart.title] = base64.b64encode(chart_bytes(chart, _LOOK, "png")).decode()
-    for target in plan.problem.targets:
-        if (share := share_within(plan, target)) is not None:
-            earlier = share_within(before, target) if before else None
-            was = "" if earlier is None else f", against {percent(earlier)} before"
-            aim = f" The target is {100 * target.share:g} %." * bool(target.share)
-            remarks.append(f"{percent(share)} of demand has a last leg {target.within}{was}.{aim}")
     if plan.totals.service and plan.totals.service[0].share is not None:
         if plan.method == "exact":
             with (clock := Clock(_SECONDS_FOR_STEPS)).listening():

@@ -1,15 +1,20 @@
 // The trial depot: each click moves it, until it is kept or removed.
 
+import { addSite } from "./actions.js";
 import { button, byId, element, fill, setValue } from "./dom.js";
-import { atPoint, siteOf, typicalSupply, withNewSite, withoutSite, withSite } from "./edits.js";
+import { atPoint, newSite, siteOf, typicalSupply, withNewSite, withoutSite, withSite } from "./edits.js";
+import { readBox } from "./numbers.js";
 import { pickPlace } from "./picker.js";
 import { ask, tell } from "./server.js";
 import { commit, current, opened, state, tryOut, update, watch } from "./state.js";
 import { deltaChip } from "./summary.js";
 import { sure } from "./sure.js";
+import { casesOf } from "./work.js";
 
 const [role, quantity, fixedCost] = [byId("depot-role"), byId("depot-quantity"), byId("depot-fixed")];
 const NEAR_DEGREES = 0.5;
+/** @type {Role[]} */
+const ROLES = ["supplier", "depot", "recipient"];
 
 /** @param {Work | null} work */
 const trialOf = (work) => (work?.trial && siteOf(work.study, work.trial)) || null;
@@ -19,21 +24,21 @@ export const withoutTrial = (work) =>
 
 /** The kind of depot that the bar describes, as the columns of a site. @returns {DepotKind} */
 function kind() {
-  const size = quantity.value ? quantity.valueAsNumber : null;
+  const size = quantity.value ? Number(quantity.value) : null;
   return {
     role: role.value === "depot" ? "depot" : "supplier",
     quantity: size,
     unlimited: size === null,
-    fixed_cost: fixedCost.valueAsNumber || 0,
+    fixed_cost: Number(fixedCost.value),
   };
 }
 
 /** @param {Partial<Site>} position */
 function tryDepot(name, position) {
-  const study = withNewSite(withoutTrial(opened()), { name, ...sure(state.depot), ...position });
-  const { id } = sure(study.sites.at(-1));
-  tryOut(`try ${id}`, study, { trial: id });
-  update({ selected: id });
+  const work = { ...opened(), study: withoutTrial(opened()) };
+  const site = newSite(casesOf(work), { name, ...sure(state.depot), ...position });
+  tryOut(`try ${site.id}`, () => withNewSite(work.study, site), { trial: site.id });
+  update({ selected: site.id });
 }
 
 /** @param {Town} town */
@@ -41,9 +46,10 @@ export const tryDepotIn = (town) => tryDepot(`${town.name} depot`, { lat: town.l
 
 let latestClick = null;
 
-/** With a `town`, the depot goes to its centre. @param {L.LatLng} latlng @param {Town | null} town */
+/** Tries a depot, or adds a site. With a `town`, the depot goes to its centre. @param {L.LatLng} latlng @param {Town | null} town */
 export async function tryDepotAt(latlng, town = null) {
-  if (town) return tryDepotIn(town);
+  const { adding } = state;
+  if (town && !adding) return tryDepotIn(town);
   const position = atPoint(latlng);
   latestClick = position;
   const { lat, lon } = position;
@@ -51,9 +57,11 @@ export async function tryDepotAt(latlng, town = null) {
     tell(error.message);
     return [];
   });
-  if (!near || position !== latestClick) return;
+  if (!near || (position !== latestClick && !adding)) return;
   const isNear = Math.hypot(near.lat - lat, near.lon - lon) < NEAR_DEGREES;
-  tryDepot(isNear ? `Depot near ${near.name}` : "New depot", position);
+  if (adding === "supplier" && opened().study.sites.length === 0) update({ adding: "recipient" });
+  if (adding) addSite(isNear ? near.name : "New site", adding, position);
+  else tryDepot(isNear ? `Depot near ${near.name}` : "New depot", position);
 }
 
 byId("depot-town").onclick = async () => {
@@ -61,23 +69,25 @@ byId("depot-town").onclick = async () => {
   if (place) tryDepotIn(place);
 };
 
-byId("depot-bar").onchange = ({ target }) => {
-  if (target instanceof HTMLInputElement && (target.type === "checkbox" || !target.reportValidity())) return;
-  const depot = kind();
+function setKind() {
+  if (!quantity.validity.valid || !fixedCost.validity.valid) return;
+  const [depot, trial] = [kind(), trialOf(state.work)];
   update({ depot });
-  const trial = trialOf(state.work);
-  if (trial) tryOut("change the new depot", withSite(opened().study, trial.id, depot));
-};
+  if (trial) tryOut("change the new depot", (study) => withSite(study, trial.id, depot));
+}
+role.onchange = setKind;
+for (const box of [quantity, fixedCost]) box.onchange = () => readBox(box, { isCount: true }, setKind);
 
-// A new study's depot is about the size of its suppliers. With several products, it passes on any.
+// A new study's depot is about the size of its suppliers. With several products or a history, it passes goods on.
 watch(
   ({ work }) => [work?.key],
   (key) => {
     if (!key) return;
     const { study } = opened();
     const hasProducts = new Set(study.sites.map((site) => site.product).filter(Boolean)).size > 1;
-    role.value = hasProducts ? "depot" : "supplier";
-    quantity.value = String(typicalSupply(study) ?? "");
+    const hasHistory = Boolean(study.freight?.deliveries);
+    role.value = hasProducts || hasHistory ? "depot" : "supplier";
+    quantity.value = String((!hasHistory && typicalSupply(study)) || "");
     fixedCost.value = "";
     update({ depot: kind() });
   },
@@ -96,18 +106,19 @@ watch(
 
 /** @param {Site} trial @param {Solved | null} solved */
 function verdict(trial, solved) {
-  const comparison = solved?.view.baseline;
-  if (!comparison) return [];
+  const comparison = solved?.view.trial;
+  if (!solved || !comparison) return [];
   const isUnused = !solved.plan.sites.find((site) => site.id === trial.id)?.moved;
   const chips = Object.entries({ Cost: "", "CO₂": " CO₂", Delivered: " delivered" }).map(([label, suffix]) =>
     deltaChip(comparison, label, suffix),
   );
-  return [isUnused && element("span", {}, "is not used"), ...chips];
+  const against = element("span.fine", {}, "against the same plan without it");
+  return [isUnused && element("span", {}, "is not used"), ...chips, against];
 }
 
 watch(
-  ({ work, placing, failure }) => [trialOf(work), placing, current(), failure],
-  (trial, placing, solved, failure) => {
+  ({ work, placing, failure, adding }) => [trialOf(work), placing, current(), failure, adding],
+  (trial, placing, solved, failure, adding) => {
     const prompt = byId("prompt");
     if (placing) {
       byId("canvas").scrollIntoView({ block: "nearest" });
@@ -116,6 +127,13 @@ watch(
         element("b", {}, `Click where ${placing} is`),
         button("Cancel", () => update({ placing: null })),
       );
+    }
+    if (adding) {
+      const choices = ROLES.map((each) =>
+        button(each, () => update({ adding: each }), { ariaPressed: each === adding }),
+      );
+      const done = button("Done", () => update({ adding: null }), { className: "small primary" });
+      return fill(prompt, element("b", {}, "Click the map to add a"), choices, done);
     }
     if (!trial) return fill(prompt, !failure && "Click the map to try a depot there");
     /** @param {string} label @param {Partial<Work>} [changes] */

@@ -1,8 +1,10 @@
 // The dialog with a site's other columns.
 
 import { byId, element, field, fill } from "./dom.js";
-import { cellOf, siteOf, UNLOCATED, withoutSite, withSite } from "./edits.js";
-import { correct, opened, state } from "./state.js";
+import { siteOf, UNLOCATED, withoutSite, withSite } from "./edits.js";
+import { readCells } from "./numbers.js";
+import { tell } from "./server.js";
+import { change, opened, state } from "./state.js";
 import { sure } from "./sure.js";
 
 const dialog = byId("details");
@@ -11,7 +13,7 @@ const PLACING = ["town", "postcode"];
 const LABELS = { address: "Street address", lat: "Latitude", lon: "Longitude" };
 const READ = {
   text: (input) => input.value.trim() || null,
-  number: (input) => cellOf(input.value),
+  number: (input) => input.value.trim() || null,
   switch: (input) => input.checked,
 };
 
@@ -28,23 +30,39 @@ export function editDetails(id) {
           : { value: site[key] ?? "" };
       const input = element("input", properties);
       const read = () => READ[kind](input);
-      return { key, read, before: read(), field: field(label, hint === label ? undefined : hint, input) };
+      return {
+        key,
+        kind,
+        read,
+        before: read(),
+        field: field(label, hint === label ? undefined : hint, input),
+      };
     });
 
-  function save() {
-    const changes = Object.fromEntries(
-      controls.filter(({ read, before }) => read() !== before).map(({ key, read }) => [key, read()]),
-    );
-    if (!Object.keys(changes).length) return;
+  async function save() {
+    const changed = controls.filter(({ read, before }) => read() !== before);
+    const changes = Object.fromEntries(changed.map(({ key, read }) => [key, read()]));
+    if (!changed.length) return;
     const isMoved = "lat" in changes || "lon" in changes;
-    const isRedirected = LOOKED_UP.some((key) => key in changes && (site.matched || PLACING.includes(key)));
+    // Only a geocoder can find a street, so without one an address leaves the site where it is.
+    const keys = LOOKED_UP.filter((key) => key !== "address" || sure(state.start).has_geocoder);
+    const isRedirected = keys.some((key) => key in changes && (site.matched || PLACING.includes(key)));
+    if (changes.address && !isRedirected && !isMoved)
+      tell(
+        `The address is kept, and ${id} stays where it is. “geotransport serve --geocoder” finds streets.`,
+      );
     const position = isMoved ? { matched: null, doubt: null } : isRedirected ? UNLOCATED : {};
-    correct(`change ${id}`, withSite(opened().study, id, { ...position, ...changes }));
+    const numbers = changed.filter(({ kind }) => kind === "number").map(({ key }) => key);
+    const texts = numbers.map((key) => changes[key] ?? "");
+    await readCells(texts, { isCount: !isMoved }, (cells) => {
+      const read = Object.fromEntries(numbers.map((key, at) => [key, cells[at]]));
+      change(`change ${id}`, (study) => withSite(study, id, { ...position, ...changes, ...read }));
+    });
   }
 
   const remove = () => {
     dialog.close();
-    correct(`delete ${id}`, withoutSite(opened().study, id));
+    change(`delete ${id}`, (study) => withoutSite(study, id));
   };
   const actions = [
     element("button.danger", { type: "button", onclick: remove }, "Delete the site"),

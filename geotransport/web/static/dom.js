@@ -1,5 +1,6 @@
 // Small helpers for building the page. Strings only ever become text nodes, so users' text stays text.
 
+import { folded } from "./edits.js";
 import { sure } from "./sure.js";
 
 /** @template {string} Id @param {Id} id */
@@ -53,7 +54,7 @@ export const isTypedIn = (control) => control === typedIn;
 /** Sets what a control shows, unless the user is in the middle of changing it. */
 /** @param {HTMLInputElement | HTMLSelectElement} control @param {unknown} value */
 export function setValue(control, value) {
-  const text = String(value ?? "");
+  const text = String(typeof value === "number" ? Number(value.toPrecision(9)) : (value ?? ""));
   if ("checked" in control && control.type === "checkbox") control.checked = Boolean(value);
   else if (!isTypedIn(control) && control.value !== text) control.value = text;
 }
@@ -62,6 +63,10 @@ export function setValue(control, value) {
 export function setBadge(tab, count) {
   sure(byId(`tab-${tab}`).lastChild).textContent = String(count || "");
 }
+
+/** The choices of a list, by their values. @param {Record<string, string>} choices */
+export const options = (choices) =>
+  Object.entries(choices).map(([value, text]) => element("option", { value }, text));
 
 /** A labelled control of a form. */
 /** @param {string} label @param {string | undefined} hint @param {HTMLElement} control */
@@ -100,8 +105,6 @@ export const brief = formatter({ notation: "compact", maximumSignificantDigits: 
 export const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
 /** @param {string} text */
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-
-const folded = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replaceAll("ł", "l");
 
 /** A test for texts that hold what the search box does, whatever their case and accents. */
 /** @param {HTMLInputElement} box */

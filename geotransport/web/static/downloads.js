@@ -1,8 +1,10 @@
 // The plan on screen, as files.
 
+import { changesBetween, described } from "./changes.js";
 import { byId, element, fill } from "./dom.js";
 import { Job, tell } from "./server.js";
 import { opened, watch } from "./state.js";
+import { baseOf, casesFor, standingWarnings, whatIfs } from "./work.js";
 
 const FORMATS = [
   ["png", "Map", "PNG picture"],
@@ -15,18 +17,28 @@ const FORMATS = [
 ];
 const LINK_LIFE_MS = 60_000;
 
-async function download(format) {
-  const { name, study, baseline } = opened();
-  const { answer, error } = await new Job("Preparing the file").run(
-    "exports",
-    { study, baseline, format },
-    "blob",
-  );
+/** @param {string} name @param {"/page/downloads" | "/page/findings"} route @param {object} request */
+export async function saveAs(name, route, request) {
+  const { answer, error } = await new Job("Preparing the file").run(route, request, "blob");
   if (error) tell(error.message);
-  if (!answer) return;
+  if (!(answer instanceof Blob)) return;
   const href = URL.createObjectURL(answer);
-  element("a", { href, download: `${name}.${format === "study" ? "study.json" : format}` }).click();
+  element("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), LINK_LIFE_MS);
+}
+
+function download(format) {
+  const work = opened();
+  const { name, data, scenarios } = work;
+  return saveAs(`${name}.${format === "study" ? "study.json" : format}`, "/page/downloads", {
+    ...casesFor(work),
+    format,
+    name,
+    source: format === "html" && work.read?.hasMore ? work.source : null,
+    what_ifs: whatIfs(work).map((change) => described(change, baseOf(work))),
+    warnings: standingWarnings(work),
+    scenarios: scenarios.map((each) => ({ name: each.name, changes: changesBetween(data, each.study) })),
+  });
 }
 
 const choices = FORMATS.map(([format, title, kind]) => {

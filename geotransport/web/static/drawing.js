@@ -20,7 +20,7 @@ export function drawing(study, plan) {
   if (plan)
     return { ...plan, sites: [...plan.sites, ...located.filter((site) => site.closed).map(plainSite)] };
   const sites = located.slice(0, MOST_SITES_WITHOUT_A_PLAN).map(plainSite);
-  const largest = Math.max(...sites.map((site) => site.size));
+  const largest = Math.max(0, ...sites.map((site) => site.size));
   const scale = { site: largest, recipient: largest, lane: 1, count: sites.length };
   return { sites, lanes: [], left_out: "", scale, steps_per_deg: 1 };
 }

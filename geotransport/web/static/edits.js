@@ -1,7 +1,5 @@
 // Changes to a study. Each gives a new one.
 
-import { sure } from "./sure.js";
-
 const isWithin = (degrees, most) => Number.isFinite(degrees) && Math.abs(degrees) <= most;
 
 /** @param {Site} site @returns {site is Site & Position} */
@@ -10,15 +8,13 @@ export const isLocated = (site) => isWithin(site.lat, 90) && isWithin(site.lon, 
 /** @param {Study} study @param {string} id */
 export const siteOf = (study, id) => study.sites.find((site) => site.id === id);
 
-/** What was typed in a cell. Text that is no plain number goes to the server's reader as it is. */
-/** @param {string} text */
-export const cellOf = (text) =>
-  text.trim() === "" ? null : /^\s*-?\d{1,20}(\.\d+)?\s*$/.test(text) ? Number(text) : text;
-
 /** @param {Study} study @param {string} id @param {Partial<Site>} changes */
-export const withSite = (study, id, changes) => ({
+export const withSite = (study, id, changes) => withSites(study, new Map([[id, changes]]));
+
+/** @param {Study} study @param {Map<string, Partial<Site>>} changes */
+export const withSites = (study, changes) => ({
   ...study,
-  sites: study.sites.map((site) => (site.id === id ? { ...site, ...changes } : site)),
+  sites: study.sites.map((site) => (changes.has(site.id) ? { ...site, ...changes.get(site.id) } : site)),
 });
 
 /** As the server's reader tidies a name. */
@@ -29,21 +25,24 @@ const tidy = (text) =>
     .replace(/[\p{Cc}\s]+/gu, " ")
     .trim();
 
-/** @param {Study} study */
-function freeId(study, name, own = "") {
+/** @param {Study[]} cases */
+function freeId(cases, name, own = "") {
   // The lanes of a deleted site must not pass to a new one.
-  const named = [study.lanes, study.current_flows].flatMap((pairs) => (pairs ? [pairs.from, pairs.to] : []));
-  const taken = new Set([study.sites.map((site) => site.id), ...named].flat().filter((id) => id !== own));
+  const named = cases.flatMap(({ sites, lanes, current_flows: flows }) => [
+    sites.map((site) => site.id),
+    ...[lanes, flows].flatMap((pairs) => (pairs ? [pairs.from, pairs.to] : [])),
+  ]);
+  const taken = new Set(named.flat().filter((id) => id !== own));
   let id = name;
   for (let number = 2; taken.has(id); number++) id = `${name} (${number})`;
   return id;
 }
 
-/** The new site is the last. @param {Study} study @param {Omit<Site, "id">} site */
-export const withNewSite = (study, site) => ({
-  ...study,
-  sites: [...study.sites, { ...site, id: freeId(study, site.name), added: true }],
-});
+/** With an id that is free in every case. @param {Study[]} cases @param {Omit<Site, "id">} site @returns {Site} */
+export const newSite = (cases, site) => ({ ...site, id: freeId(cases, site.name), added: true });
+
+/** @param {Study} study @param {Site} site */
+export const withNewSite = (study, site) => ({ ...study, sites: [...study.sites, site] });
 
 /** Given lanes go on naming it, and the server passes over those. */
 /** @param {Study} study @param {string} id */
@@ -55,16 +54,23 @@ export const withoutSite = (study, id) => ({
 
 export const UNLOCATED = { lat: null, lon: null, matched: null, doubt: null };
 
-/** An id that came from the name follows it. The site stays where it is, with a doubt if its name put it there. */
-/** @param {Study} study @param {string} id @param {string} typed */
-export function renamed(study, id, typed) {
-  const [site, name] = [sure(siteOf(study, id)), tidy(typed)];
-  if (!name) return { study, id };
-  const newId = id === site.name || id.startsWith(`${site.name} (`) ? freeId(study, name, id) : id;
-  const swap = (ids) => ids.map((other) => (other === id ? newId : other));
+/** The name as it will stand, and the id. That follows a name that it came from, unless other tables hang on it. */
+/** @param {Study[]} cases @param {Site} site @param {string} typed */
+export function renaming(cases, { id, name: old }, typed) {
+  const name = tidy(typed);
+  const isFixed = cases.some(({ freight, calendar }) => freight?.deliveries || calendar);
+  const follows = name && !isFixed && (id === old || id.startsWith(`${old} (`));
+  return { name, id: follows ? freeId(cases, name, id) : id };
+}
+
+/** The site stays where it is, with a doubt if its name put it there. */
+/** @param {Study} study @param {string} id @param {{ id: string, name: string }} to */
+export function renamed(study, id, to) {
+  const site = siteOf(study, id);
+  const swap = (ids) => ids.map((other) => (other === id ? to.id : other));
   /** @template {Ends} T @param {T | null} pairs */
   const swapEnds = (pairs) => pairs && { ...pairs, from: swap(pairs.from), to: swap(pairs.to) };
-  const wasLookedUp = site.matched && !site.town && !site.address && !site.postcode && !site.added;
+  const wasLookedUp = site?.matched && !site.town && !site.address && !site.postcode && !site.added;
   const { lanes, current_flows: flows, barred } = study;
   const linked = {
     ...study,
@@ -72,15 +78,27 @@ export function renamed(study, id, typed) {
     current_flows: swapEnds(flows),
     barred: barred.map(swap),
   };
-  return {
-    id: newId,
-    study: withSite(linked, id, {
-      id: newId,
-      name,
-      ...(wasLookedUp && { doubt: `It was renamed, and is still placed at ${site.matched}.` }),
-    }),
-  };
+  const doubt = wasLookedUp && { doubt: `It was renamed, and is still placed at ${site.matched}.` };
+  return withSite(linked, id, { ...to, ...doubt });
 }
+
+/** Whether the text is the name but for a slip or two, and not some other name such as a business's. */
+/** @param {string} text @param {string} name */
+export function isMisspelling(text, name) {
+  const [one, other] = [text, name].map((each) => [...folded(each)]);
+  let edits = [...other.keys(), other.length];
+  for (const [row, letter] of one.entries()) {
+    const next = [row + 1];
+    for (const [at, own] of other.entries())
+      next.push(Math.min(next[at] + 1, edits[at + 1] + 1, edits[at] + Number(letter !== own)));
+    edits = next;
+  }
+  return edits[other.length] <= Math.min(2, other.length / 3);
+}
+
+/** Without case or accents. @param {string} text */
+export const folded = (text) =>
+  text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replaceAll("ł", "l");
 
 /** @param {Place} place */
 export const placeLabel = (place) => [place.name, place.region, place.country].filter(Boolean).join(", ");
@@ -91,7 +109,7 @@ export const atPlace = (place) => ({
   lon: place.lon,
   matched: placeLabel(place),
   country: place.country,
-  region: null,
+  region: place.region || null,
   doubt: null,
 });
 
@@ -109,7 +127,7 @@ export function withBar(study, from, to, isBarred) {
 }
 
 /** @param {Study} study @param {StudyPath} path @returns {unknown} */
-export const valueAt = (study, path) => path.split(".").reduce((part, key) => part[key], study);
+export const valueAt = (study, path) => path.split(".").reduce((part, key) => part?.[key], study);
 
 function replaced(object, keys, value) {
   const [key, ...rest] = keys;

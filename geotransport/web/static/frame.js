@@ -1,7 +1,7 @@
 // The header, the tabs, the keys, and which screen shows.
 
 import { byId, isTypedIn, setValue } from "./dom.js";
-import { commit, redo, state, undo, update, watch } from "./state.js";
+import { commit, redo, shown, state, undo, update, watch } from "./state.js";
 
 const tabs = [...byId("panel").querySelectorAll("button")].filter((button) => button.matches("[role=tab]"));
 /** @param {Element} tab */
@@ -29,9 +29,13 @@ watch(
   },
 );
 
+// A tab is out of sight until the study has what it shows.
 watch(
-  ({ tab }) => [tab],
-  (name) => {
+  ({ tab, work }) => [tab, Boolean(work?.study.rounds), Object.keys(shown()?.view.details ?? {}).length > 0],
+  (chosen, hasRounds, hasDetails) => {
+    byId("tab-rounds").hidden = !hasRounds;
+    byId("tab-more").hidden = !hasDetails;
+    const name = byId(`tab-${chosen}`).hidden ? "sites" : chosen;
     for (const tab of tabs) {
       const isOn = panelOf(tab) === name;
       Object.assign(tab, { ariaSelected: isOn, tabIndex: isOn ? 0 : -1 });
@@ -40,22 +44,17 @@ watch(
   },
 );
 
-tabs.forEach((tab, at) => {
+for (const tab of tabs) {
   tab.onclick = () => update({ tab: panelOf(tab) });
   tab.onkeydown = ({ key }) => {
-    const next =
-      tabs[
-        {
-          ArrowRight: (at + 1) % tabs.length,
-          ArrowLeft: (at || tabs.length) - 1,
-          Home: 0,
-          End: tabs.length - 1,
-        }[key]
-      ];
+    const offered = tabs.filter(({ hidden }) => !hidden);
+    const at = offered.indexOf(tab);
+    const place = { ArrowRight: (at + 1) % offered.length, ArrowLeft: at - 1, Home: 0, End: -1 }[key];
+    const next = place === undefined ? null : offered.at(place);
     next?.focus();
     next?.click();
   };
-});
+}
 
 byId("undo").onclick = undo;
 byId("redo").onclick = redo;

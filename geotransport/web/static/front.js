@@ -11,13 +11,13 @@ const [WIDTH, HEIGHT, LEFT, BOTTOM, MARGIN] = [420, 250, 58, 38, 20];
 const job = new Job("Finding the front");
 /** A front holds for its study under any cap. @param {Study} study */
 const keyOf = (study) => JSON.stringify(withValue(study, CAP, null));
-/** @type {Outcome<Jobs["fronts"]> | null} */
+/** @type {Outcome<Jobs["/api/v1/fronts"]> | null} */
 let found = null;
 let foundKey = "";
 
 /** @param {FrontPoint} point */
 const pick = (point) =>
-  tryOut("pick a plan from the front", withValue(opened().study, CAP, point.co2_cap_kg));
+  tryOut("pick a plan from the front", (study) => withValue(study, CAP, point.co2_cap_kg));
 /** @param {FrontPoint} point */
 const isChosen = (point) => point.co2_cap_kg === opened().study.settings.rules.co2_cap_kg;
 
@@ -94,7 +94,7 @@ function render() {
 
 byId("find-front").onclick = async () => {
   foundKey = keyOf(opened().study);
-  found = await job.run("fronts", { study: opened().study });
+  found = await job.run("/api/v1/fronts", { study: opened().study });
   render();
   byId("front-found").querySelector("button")?.focus({ preventScroll: true });
 };

@@ -48,7 +48,11 @@ function offerMenus(planMap) {
   /** While a site is being placed, a click anywhere places it. */
   /** @type {<T extends `${string}click` & keyof PlanMapEvents>(type: T, listener: Listener<T>) => unknown} */
   const on = (type, listener) =>
-    planMap.on(type, (event) => (state.placing ? moveSite(state.placing, event.latlng) : listener(event)));
+    planMap.on(type, (event) => {
+      if (state.placing) moveSite(state.placing, event.latlng);
+      else if (state.adding && type === "laneclick") tryDepotAt(event.latlng);
+      else listener(event);
+    });
 
   on("siteclick", ({ site: { id, label, details, lat, lon } }) => {
     const site = siteOf(opened().study, id);
@@ -83,7 +87,7 @@ function offerMenus(planMap) {
   addEventListener("keydown", ({ key }) => {
     if (key !== "Escape") return;
     popup.remove();
-    update({ placing: null });
+    update({ placing: null, adding: null });
   });
 }
 

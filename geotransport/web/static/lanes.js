@@ -1,7 +1,19 @@
 // The lanes in use, those that are barred, and those that differ from the baseline.
 
 import { setBarred } from "./actions.js";
-import { amount, button, byId, counted, element, fill, finder, money, table, tenths } from "./dom.js";
+import {
+  amount,
+  button,
+  byId,
+  counted,
+  element,
+  fill,
+  finder,
+  money,
+  setBadge,
+  table,
+  tenths,
+} from "./dom.js";
 import { labelOf, laneLabel, opened, shown, state, watch } from "./state.js";
 
 const PAGE = 100;
@@ -25,7 +37,12 @@ function changes(title, before, comparison, isSought) {
   return [
     element("h3", {}, title),
     element("p", {}, [...remarks, differ].join(" ")),
-    rows.length > 0 && table(["Lane", ` ${before}`, " Now"], rows),
+    rows.length > 0 &&
+      element(
+        "div.some",
+        { tabIndex: 0, role: "group", ariaLabel: title },
+        table(["Lane", ` ${before}`, " Now"], rows),
+      ),
   ];
 }
 
@@ -34,16 +51,26 @@ function render() {
   const [solved, matches] = [shown(), finder(byId("lane-filter"))];
   const isSought = (from, to) => matches(labelOf(from), labelOf(to));
   const barred = opened().study.barred.filter((ends) => isSought(...ends));
+  const view = solved?.view;
+  const compared = (state.prefersToday && view?.today) || view?.baseline || view?.today;
+  const changed = new Set(compared?.changes.map(({ origin, destination }) => `${origin}\n${destination}`));
+  const isChanged = ({ from, to }) => changed.has(`${from}\n${to}`);
   const flows = (solved?.plan.flows ?? [])
     .filter((flow) => isSought(flow.from, flow.to))
-    .sort((a, b) => b.units - a.units);
+    .sort((a, b) => Number(isChanged(b)) - Number(isChanged(a)) || b.units - a.units);
   const isEstimated = flows.some((flow) => ["builtin", "straight"].includes(flow.km_source));
   const hasHours = flows.some((flow) => flow.hours !== null);
   const note = isEstimated || solved?.plan.settings.pace ? " (est.)" : "";
   const rows = flows
     .slice(0, limit)
-    .map(({ from, to, units, km, hours, cost }) => [
-      laneLabel(from, to),
+    .map(({ from, to, units, km, hours, cost, mode, product }) => [
+      element(
+        isChanged({ from, to }) ? "span.changed" : "span",
+        {},
+        laneLabel(from, to),
+        (product || (mode && mode !== "road")) &&
+          element("small", {}, [product, mode !== "road" && mode].filter(Boolean).join(", ")),
+      ),
       amount(units),
       tenths(km),
       ...(hasHours ? [tenths(hours)] : []),
@@ -59,6 +86,8 @@ function render() {
         barred.map((ends) => [laneLabel(...ends), switching("Allow", ...ends)]),
       ),
     ],
+    changes("Against the baseline", "Baseline", view?.baseline, isSought),
+    changes("Against today's flows", "Today", view?.today, isSought),
     solved && [
       element("h3", {}, `${counted(flows.length, "lane")} in use`),
       table(
@@ -82,10 +111,12 @@ function render() {
           render();
         }),
       ),
-    changes("Against the baseline", "Baseline", solved?.view.baseline, isSought),
-    changes("Against today's flows", "Today", solved?.view.today, isSought),
   );
 }
 
 byId("lane-filter").oninput = render;
-watch(({ work, tab }) => [work?.study, shown(), tab], render);
+watch(({ work, tab, prefersToday }) => [work?.study, shown(), tab, prefersToday], render);
+watch(
+  () => [shown()?.view.baseline?.change_count],
+  (count) => setBadge("lanes", count ?? 0),
+);

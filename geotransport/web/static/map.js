@@ -7,6 +7,13 @@ import { ask, tell } from "./server.js";
 import { laneLabel, opened, shown, state, watch } from "./state.js";
 
 const PROMPT_PX = 34;
+const WORLD = [
+  { lon: -165, lat: -55 },
+  { lon: -60, lat: 0 },
+  { lon: 0, lat: 50 },
+  { lon: 90, lat: 0 },
+  { lon: 175, lat: 70 },
+];
 const [ALERT, ACCENT] = ["#d7102f", "#0b6aa8"];
 
 /** Set once there is something to draw. @type {PlanMap} */
@@ -71,7 +78,7 @@ function render() {
   const solved = shown();
   const [view, { study }] = [solved?.view, solved?.work ?? work];
   const located = study.sites.filter(isLocated);
-  const hasMap = located.length > 0 && !view?.diagram;
+  const hasMap = (located.length > 0 || !study.sites.length) && !view?.diagram;
   for (const id of ["map", "key", "depot-bar", "map-foot", "prompt"]) byId(id).hidden = !hasMap;
   byId("diagram").hidden = hasMap;
   fill(
@@ -86,14 +93,18 @@ function render() {
   const isOutgrown =
     basemap &&
     located.some((site) => site.id !== work.trial && Math.abs(site.lat) < 85 && !covers(basemap, site));
-  if (ground.key !== work.key || isOutgrown || 3 * spanOf(located) < ground.span)
-    return renewGround(work.key, located);
+  const isBlank = !located.length;
+  const isLoose = !state.adding && !isBlank && 3 * spanOf(located) < ground.span;
+  if (ground.key !== work.key || isOutgrown || isLoose)
+    return renewGround(work.key, isBlank ? WORLD : located);
   if (!basemap) return;
   const [drawn, isFirst] = [drawing(study, view?.map), !planMap];
   if (isFirst) create(basemap);
   if (fitted !== basemap) {
     planMap.plan = null; // So that the old plan is not drawn on the new background.
-    planMap.setBasemap(basemap).resize().fit([drawn]);
+    planMap.setBasemap(basemap).resize();
+    if (isBlank) planMap.leaflet.setView([40, 0], 2, { animate: false });
+    else planMap.fit([drawn]);
     fitted = basemap;
   }
   showBarred(study);
@@ -137,5 +148,5 @@ function showSelection() {
     leaflet.panInside(position, { padding: [80, 80], animate: false });
 }
 
-watch(({ work, isChoosingInput }) => [shown() ?? work?.study, isChoosingInput], render);
+watch(({ work, isChoosingInput, adding }) => [shown() ?? work?.study, isChoosingInput, !adding], render);
 watch(({ work, selected }) => [selected, work?.study], showSelection);

@@ -1,7 +1,9 @@
 // Warnings, the proof, and all that the figures rest on.
 
 import { byId, counted, element, fill, setBadge } from "./dom.js";
+import { findingParts } from "./findings.js";
 import { shown, watch } from "./state.js";
+import { standingWarnings } from "./work.js";
 
 const MOST_OF_A_KIND = 50;
 
@@ -26,7 +28,7 @@ watch(
   (work, view) => {
     if (!work) return;
     const warnings = [
-      ...new Set([...work.warnings.map((notice) => notice.message), ...(view?.warnings ?? [])]),
+      ...new Set([...standingWarnings(work).map((notice) => notice.message), ...(view?.warnings ?? [])]),
     ];
     setBadge("notes", warnings.length);
     Object.assign(byId("warnings"), {
@@ -39,7 +41,18 @@ watch(
       section("Warnings", "p.doubt", warnings),
       section("Is this the cheapest plan?", "p", view ? [view.proof] : []),
       section("What the figures rest on", "p", view?.assumptions ?? []),
-      section("How the input was read", "p", work.notes),
     );
   },
+);
+
+watch(
+  () => [shown()?.view.details],
+  (details = {}) =>
+    fill(
+      byId("more"),
+      Object.entries(details).flatMap(([title, findings]) => [
+        element("h3", {}, title),
+        ...findingParts(findings),
+      ]),
+    ),
 );

@@ -1,34 +1,106 @@
-// Files, pasted cells and examples become a study.
+// Files and pasted cells become a study, or add to the one that is open.
 
-import { byId } from "./dom.js";
-import { ask, Job, tell } from "./server.js";
-import { commit, opened, state, update } from "./state.js";
+import { applied, changesBetween } from "./changes.js";
+import { withValue } from "./edits.js";
+import { Job, tell } from "./server.js";
+import { commit, correct, opened, state, update } from "./state.js";
 import { sure } from "./sure.js";
+import { casesIn, withData } from "./work.js";
 
 const job = new Job("Opening");
 
-/** @param {string} name @param {Opened} opened @param {string} key */
-export function adopt(name, { study, baseline, warnings, notes }, key = crypto.randomUUID()) {
-  commit(`open ${name}`, { key, name, study, baseline, warnings, notes, trial: null });
-  update({ correcting: null, isChoosingInput: false, failure: null, selected: null });
-  for (const { code, message } of warnings) if (code === "roads-not-opened") tell(message);
+/** What the server is sent: all of the input but what only the page needs. @param {Input} input */
+const sourceOf = ({ name: _, key: __, purpose: ___, presets: ____, warnings: _____, ...source }) => source;
+
+/** What the work keeps of a reading. @param {Input} input @param {Opened} answer */
+function readingOf(input, { study, warnings, notes, tables, history, has_more: hasMore }) {
+  const { files, beside: _, settings: __, ...options } = sourceOf(input);
+  const all = [...(input.warnings ?? []), ...warnings];
+  return {
+    warnings: [...new Map(all.map((notice) => [notice.message, notice])).values()],
+    notes,
+    decimal: input.decimal ?? null,
+    // The browser stores a Blob once, however often the work is kept.
+    source: files?.length ? new Blob([JSON.stringify(sourceOf(input))]) : null,
+    read: { study, tables, history, hasMore, options, fileWarnings: input.warnings ?? [] },
+  };
 }
+
+/** @param {Input} input @param {Opened} answer */
+export function adopt(input, answer) {
+  const { name, key = crypto.randomUUID(), presets = {} } = input;
+  const study = Object.entries(presets).reduce(
+    (each, [path, value]) => withValue(each, /** @type {StudyPath} */ (path), value),
+    answer.study,
+  );
+  const cases = casesIn({ ...answer, study });
+  commit(`open ${name}`, { key, name, trial: null, flowWarnings: [], ...readingOf(input, answer), ...cases });
+  update({ isChoosingInput: false, failure: null, selected: null, isTrying: false, prefersToday: false });
+  update({ tab: answer.history ? "data" : "sites", adding: study.sites.length ? null : "supplier" });
+  for (const { code, message } of answer.warnings) if (code === "roads-not-opened") tell(message);
+}
+
+/** @type {Record<NonNullable<Input["purpose"]>, (input: Input, answer: Opened) => void>} */
+const USES = {
+  today(_, { study, warnings }) {
+    const edit = (each) => ({ ...each, current_flows: study.current_flows });
+    correct("add today's flows", edit, { flowWarnings: warnings });
+  },
+  more(input, answer) {
+    const reading = readingOf(
+      { ...input, warnings: [...opened().warnings, ...(input.warnings ?? [])] },
+      answer,
+    );
+    commit(`add ${input.name}`, { ...withData(opened(), answer.study), ...reading });
+    update({ isChoosingInput: false, adding: null });
+  },
+  // What was corrected since the last reading is corrected again.
+  again(input, answer) {
+    const work = opened();
+    const data = applied(answer.study, changesBetween(sure(work.read).study, work.data));
+    commit("read the files again", { ...withData(work, data), ...readingOf(input, answer) });
+    update({ isChoosingInput: false });
+  },
+};
 
 /** @param {Input} input */
 export async function open(input) {
-  const { name, files, decimal, encoding, isCurrent } = input;
-  const request = { files, decimal, encoding, current_for: isCurrent ? opened().study : null };
-  const { answer, error } = await job.run("studies", request);
+  const { purpose, files } = input;
+  const request = { ...sourceOf(input), current_for: purpose === "today" ? opened().data : null };
+  const { answer, error } = await job.run("/page/studies", request);
   if (error) {
     const sheets = files.map((file, at) => error.sheets?.[at] ?? file.sheets ?? []);
-    update({ correcting: { ...input, sheets, problems: error.problems } });
-  } else if (answer && isCurrent) {
-    commit("add today's flows", {
-      study: answer.study,
-      warnings: [...opened().warnings, ...answer.warnings],
+    // Corrected cells go back without the file that they came from, so what was said of that is kept here.
+    const warnings = [...(input.warnings ?? []), ...(error.warnings ?? [])];
+    update({
+      correcting: {
+        input: { ...input, warnings },
+        sheets,
+        problems: error.problems,
+        tables: error.tables ?? [],
+      },
     });
+  } else if (answer) {
+    (purpose ? USES[purpose] : adopt)(input, answer);
     update({ correcting: null });
-  } else if (answer) adopt(name, answer, input.key);
+  }
+}
+
+/** The files of the open study, with other options and perhaps more files. @param {Partial<Input>} changes */
+export async function readAgain({ files = [], ...changes }) {
+  const { name, source, read } = opened();
+  const earlier = JSON.parse(await sure(source).text());
+  const kept = earlier.files.filter((file) => files.every((other) => other.name !== file.name));
+  const input = { ...earlier, ...changes, files: [...kept, ...files], warnings: read?.fileWarnings };
+  return open({ ...input, name, purpose: "again" });
+}
+
+/** A history is read again with them, so that its bill meets a new rate card. @param {Input} input */
+export function addToStudy(input) {
+  const { data, read, source } = opened();
+  return read?.hasMore && source
+    ? readAgain({ files: input.files })
+    : open({ ...input, purpose: "more", beside: data, settings: data.settings, periods: false });
 }
 
 const encoded = (file) =>
@@ -41,58 +113,27 @@ const encoded = (file) =>
     reader.readAsDataURL(file);
   });
 
-/** @param {Iterable<File> | null} list @param {Partial<Input>} options */
-export async function openFiles(list, options = {}) {
+/** Hands the files to `use`, as an input. @param {Iterable<File> | null} list @param {(input: Input) => void} use */
+export async function withFiles(list, use) {
   const files = [...(list ?? [])];
   if (!files.length) return;
   const mostBytes = 0.75 * sure(state.start).most_bytes; // Base64 takes four bytes for three.
-  if (files.reduce((sum, file) => sum + file.size, 0) > mostBytes) {
+  if (files.reduce((sum, file) => sum + file.size, 0) > mostBytes)
     return tell(
       `The planner takes files of up to ${mostBytes >> 20} MiB. Use “geotransport solve” for larger ones.`,
     );
-  }
   const name = files[0].name.replace(/(\.study)?\.\w+$/, "");
   await Promise.all(files.map(encoded)).then(
-    (uploads) => open({ name, files: uploads, ...options }),
+    (uploads) => use({ name, files: uploads }),
     (error) => tell(error.message),
   );
 }
 
-const openText = (text) => openFiles([new File([text], "Pasted cells")]);
-
-byId("choose-files").onclick = () => byId("files").click();
-byId("files").onchange = () => {
-  openFiles(byId("files").files);
-  byId("files").value = "";
-};
-byId("paste").onsubmit = (event) => {
-  event.preventDefault();
-  openText(byId("pasted").value);
-};
-for (const choice of byId("examples").querySelectorAll("button")) {
-  const { example, name = "" } = choice.dataset;
-  choice.onclick = () =>
-    ask(`/page/examples/${example}`).then(
-      (files) => open({ name, files }),
-      (error) => tell(error.message),
-    );
+/** Makes a button ask for files. @param {HTMLInputElement} chooser @param {(input: Input) => void} use */
+export function onFiles(chooser, use) {
+  chooser.onchange = () => {
+    withFiles(chooser.files, use);
+    chooser.value = "";
+  };
+  return () => chooser.click();
 }
-
-addEventListener("paste", ({ target, clipboardData }) => {
-  const text = clipboardData?.getData("text/plain") ?? "";
-  const isForControl = target instanceof Element && target.closest("input, textarea, dialog");
-  if (!isForControl && text.trim().includes("\n")) openText(text);
-});
-const hasFiles = (event) => event.dataTransfer.types.includes("Files");
-addEventListener("dragover", (event) => {
-  if (!hasFiles(event)) return;
-  event.preventDefault();
-  document.body.classList.add("dropping");
-});
-addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dropping"));
-addEventListener("drop", (event) => {
-  if (!hasFiles(event)) return;
-  event.preventDefault();
-  document.body.classList.remove("dropping");
-  openFiles(sure(event.dataTransfer).files);
-});

@@ -28,9 +28,20 @@ export function townNear(latlng) {
   return /** @type {Opportunities["towns"][0] | null} */ (nearest);
 }
 
+/** @param {Ramp} scale */
+function ramp({ breaks, colors }) {
+  const steps = colors.map((color, at) => {
+    const step = element("i", {}, at > 0 && element("span", {}, brief(breaks[at - 1])));
+    step.style.background = `color-mix(in srgb, ${color} ${100 * TINT}%, #fff)`;
+    return step;
+  });
+  return element("div.ramp", {}, steps);
+}
+
 /** @param {Opportunities} opportunities */
 function draw({ towns, against, min_population: people, view }) {
-  const { breaks, colors, areas, is_proven: isProven, caveats } = view;
+  const { bounds, areas, is_proven: isProven, caveats, gain } = view;
+  const colors = [...view.colors, ...bounds.colors];
   for (const { color, rings } of areas) {
     const outlines = rings.map((ring) => ring.map(([lon, lat]) => planMap.positionOf({ lon, lat })));
     layer.addLayer(
@@ -71,11 +82,6 @@ function draw({ towns, against, min_population: people, view }) {
     layer.addLayer(marker.on("click", () => tryDepotIn(town)));
   });
 
-  const ramp = colors.map((color, at) => {
-    const step = element("i", {}, at > 0 && element("span", {}, brief(breaks[at - 1])));
-    step.style.background = `color-mix(in srgb, ${color} ${100 * TINT}%, #fff)`;
-    return step;
-  });
   const choices = best.map((town, at) =>
     element(
       "button",
@@ -85,7 +91,7 @@ function draw({ towns, against, min_population: people, view }) {
     ),
   );
   const exactCount = towns.filter((town) => town.exact).length;
-  const bounds = exactCount < towns.length ? `: ${amount(exactCount)} exact, the others upper bounds` : "";
+  const solved = exactCount < towns.length ? `: ${amount(exactCount)} exact, the others upper bounds` : "";
   fill(
     card,
     element(
@@ -93,12 +99,14 @@ function draw({ towns, against, min_population: people, view }) {
       {},
       `Saving${against === "study" ? "" : " against the best town"}, ${opened().study.settings.currency}`,
     ),
-    element("div.ramp", {}, ramp),
+    ramp(view),
+    bounds.colors.length > 0 && [element("p.fine", {}, "In grey, not solved: at most"), ramp(bounds)],
     element("div.choices", {}, choices),
+    gain.length > 0 && element("p.gain", {}, gain.join(" ")),
     element(
       "p.fine",
       {},
-      `${counted(towns.length, "town")} of ${amount(people)} people or more${bounds}.${isProven ? "" : " Time ran out, so a better one may exist."}`,
+      `${counted(towns.length, "town")} of ${amount(people)} people or more${solved}.${isProven ? "" : " Time ran out, so a better one may exist."}`,
     ),
     caveats.map((text) => element("p.fine", {}, text)),
   );
@@ -114,7 +122,7 @@ async function refresh() {
   [askedFor, found, card.hidden] = [key, null, true];
   layer.clearLayers();
   if (!request) return job.stop();
-  const { answer, error, isCancelled } = await job.run("opportunities", request);
+  const { answer, error, isCancelled } = await job.run("/api/v1/opportunities", request);
   if (error) tell(error.message);
   if (error || isCancelled) [toggle.checked, askedFor] = [false, null];
   if (!answer) return;

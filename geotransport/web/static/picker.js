@@ -30,7 +30,7 @@ export function pickPlace(title, site = null) {
         dialog.close();
       },
     };
-    const facts = `${people}${place.lat.toFixed(2)}, ${place.lon.toFixed(2)}`;
+    const facts = `${people}${place.near ?? `${place.lat.toFixed(2)}, ${place.lon.toFixed(2)}`}`;
     return element("button", properties, placeLabel(place), element("span", {}, facts));
   }
 
@@ -43,7 +43,7 @@ export function pickPlace(title, site = null) {
       ...(middle && { lat: `${middle.lat}`, lon: `${middle.lon}` }),
     });
     const none = "No town has that name or one like it. Try the nearest larger town.";
-    const found = await ask(`/api/v1/places?${query}`).then(
+    const found = await ask(`/page/places?${query}`).then(
       (places) => (places.length ? places.map(choice) : name && element("p.doubt", {}, none)),
       (error) => element("p.problem", {}, error.message),
     );

@@ -8,11 +8,17 @@ const UNREACHABLE =
 
 class Refusal extends Error {
   /** @param {Refused} refused */
-  constructor({ problems, sheets }) {
+  constructor({ problems, sheets, tables, warnings }) {
     super(problems.map((problem) => problem.message).join(" "));
     this.problems = problems;
-    this.sheets = sheets;
+    Object.assign(this, { sheets, tables, warnings });
   }
+}
+
+/** A `source` is kept as JSON already, since it may hold a year of shipments. */
+function encoded({ source, ...others }) {
+  const text = JSON.stringify(others);
+  return source ? new Blob([text.slice(0, -1), ',"source":', source, "}"]) : text;
 }
 
 /** Posts `body`, if there is one. It throws a Refusal, or an AbortError. */
@@ -21,7 +27,7 @@ export async function ask(path, body, { signal, as = "json" } = {}) {
   const posting = body && {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(body),
+    body: Array.isArray(body) ? JSON.stringify(body) : encoded(body),
   };
   try {
     const response = await fetch(path, { ...posting, signal });
@@ -59,7 +65,7 @@ export class Job {
       controller.abort();
     });
     try {
-      const answer = await ask(`/api/v1/${route}?job=${name}`, body, { signal: controller.signal, as });
+      const answer = await ask(`${route}?job=${name}`, body, { signal: controller.signal, as });
       return { answer: /** @type {Jobs[R]} */ (answer) };
     } catch (error) {
       return controller.signal.aborted ? { isCancelled } : { error: /** @type {Refusal} */ (error) };
@@ -95,14 +101,20 @@ function showProgress(title, name, cancel) {
   };
 }
 
-/** A message that stays until it is dismissed, or another takes its place. @param {string} message */
-export function tell(message) {
+/** A message that stays until it is dismissed, or another takes its place. */
+/** @param {string} message @param {Record<string, () => void>} actions */
+export function tell(message, actions = {}) {
   byId("tray").querySelector(".notice")?.remove();
   const notice = element(
     "div.notice",
     { role: "alert" },
     element("p", {}, message),
-    button("OK", () => notice.remove()),
+    Object.entries({ ...actions, OK() {} }).map(([text, act]) =>
+      button(text, () => {
+        notice.remove();
+        act();
+      }),
+    ),
   );
   byId("tray").append(notice);
 }

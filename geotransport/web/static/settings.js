@@ -1,9 +1,12 @@
-// Prices, the vehicle and the rules. The server checks every value, as it does a flag.
+// Prices and the vehicle, which both sides of a comparison share, and rules, which are what-ifs.
+// The server checks every value, as it does a flag.
 
-import { byId, counted, element, field, fill, setValue } from "./dom.js";
+import { NAMES } from "./changes.js";
+import { byId, counted, element, field, fill, options, setValue } from "./dom.js";
 import { valueAt, withValue } from "./edits.js";
-import { openFiles } from "./opening.js";
-import { correct, opened, state, tryOut, watch } from "./state.js";
+import { readBox } from "./numbers.js";
+import { addToStudy, onFiles, open } from "./opening.js";
+import { change, correct, state, tryOut, watch } from "./state.js";
 import { sure } from "./sure.js";
 
 const DEFAULT_RATE = 2.62;
@@ -19,33 +22,28 @@ const refreshers = [];
 
 /** @param {"number" | "text" | "switch" | "choice"} kind @param {string} label @param {ControlSpec} spec */
 function control(kind, label, spec) {
-  const { path, hint, placeholder = "", blank = null, choices, isShown = () => true, apply = tryOut } = spec;
+  const { path, hint, placeholder = "", blank = null, choices, isShown = () => true, apply = change } = spec;
+  if (path) NAMES.set(path, label);
   const get = spec.get ?? ((study) => valueAt(study, sure(path)));
   const set = spec.set ?? ((study, value) => withValue(study, sure(path), value));
   const properties = {
-    number: { type: "number", step: "any", placeholder },
+    number: { inputMode: "decimal", className: "number", placeholder },
     text: { placeholder },
     switch: { type: "checkbox", role: "switch" },
   };
   const input = kind === "choice" ? element("select") : element("input", properties[kind]);
-  function read() {
-    if (input instanceof HTMLSelectElement) return input.value;
-    if (kind === "number") return input.value ? input.valueAsNumber : blank;
-    return kind === "switch" ? input.checked : input.value.trim() || blank;
-  }
-  input.onchange = () => input.reportValidity() && apply(`set “${label}”`, set(opened().study, read()));
+  const use = (value) => apply(`set “${label}”`, (study) => set(study, value));
+  input.onchange = () => {
+    if (input instanceof HTMLSelectElement) use(input.value);
+    else if (kind === "number") readBox(input, { isCount: !spec.isRate }, (value) => use(value ?? blank));
+    else use(kind === "switch" ? input.checked : input.value.trim() || blank);
+  };
   const made = field(label, hint, input);
   refreshers.push((study) => {
-    const options = Object.entries(choices?.(study) ?? {});
-    if (
-      String(options.map(([value]) => value)) !==
-      String([...input.querySelectorAll("option")].map((option) => option.value))
-    ) {
-      fill(
-        input,
-        options.map(([value, text]) => element("option", { value }, text)),
-      );
-    }
+    const offered = choices?.(study) ?? {};
+    const listed = [...input.querySelectorAll("option")].map((option) => option.value);
+    if (String(Object.keys(offered)) !== String(listed)) fill(input, options(offered));
+    input.setCustomValidity("");
     setValue(input, get(study));
     made.hidden = !isShown(study);
   });
@@ -76,41 +74,70 @@ function withVehicle(study, name) {
   return { ...study, settings: { ...study.settings, vehicle, fleet } };
 }
 
-function todaysFlows() {
-  const file = element("input", { type: "file", id: "current-file", hidden: true });
-  file.onchange = () => {
-    openFiles(file.files, { isCurrent: true });
-    file.value = "";
-  };
+/** A table that comes from a file, and can be removed again. */
+/** @param {string} label @param {string} id @param {FileSpec} spec */
+function fromFile(label, id, { about, use, without }) {
+  const file = element("input", { type: "file", id, hidden: true });
+  const [hint, action, choose] = [element("small"), element("button"), onFiles(file, use)];
   const forget = () =>
-    correct("remove today's flows", {
-      ...withValue(opened().study, "settings.rules.max_changes", null),
-      current_flows: null,
-    });
-  const [hint, action] = [element("small"), element("button")];
-  refreshers.push(({ current_flows: flows }) => {
-    hint.textContent = flows
-      ? `${counted(flows.units.length, "lane")}, compared under Lanes`
-      : "A table of from, to and units";
+    correct(`remove “${label}”`, without, id === "current-file" ? { flowWarnings: [] } : {});
+  refreshers.push((study) => {
+    const [text, isRemovable] = about(study);
+    hint.textContent = text;
+    const verb = isRemovable ? "Remove" : "Choose a file…";
     Object.assign(action, {
-      textContent: flows ? "Remove them" : "Choose a file…",
-      onclick: flows ? forget : () => file.click(),
+      textContent: verb,
+      ariaLabel: `${label}: ${verb}`,
+      onclick: isRemovable ? forget : choose,
     });
   });
-  return element("div.field", {}, element("span", {}, "Today's flows", hint), action, file);
+  return element("div.field", {}, element("span", {}, label, hint), action, file);
 }
+
+const todaysFlows = fromFile("Today's flows", "current-file", {
+  about: ({ current_flows: flows }) =>
+    flows
+      ? [`${counted(flows.units.length, "lane")}, compared under Lanes`, true]
+      : ["A table of from, to and units", false],
+  use: (input) => open({ ...input, purpose: "today" }),
+  without: (study) => ({ ...withValue(study, "settings.rules.max_changes", null), current_flows: null }),
+});
+
+const rateCard = fromFile("Rate card", "card-file", {
+  about({ freight }) {
+    if (!freight?.rates) return ["A carrier's prices, in place of the rate", false];
+    const rows = counted(freight.rates.count, "row");
+    return [freight.fitted ? `${rows}, fitted to the freight paid` : rows, !freight.deliveries];
+  },
+  use: addToStudy,
+  without: (study) => ({ ...withValue(study, "settings.rates.fuel_surcharge", 0), freight: null }),
+});
+
+/** @param {Study} study */
+const hasCard = (study) => Boolean(study.freight?.rates);
+/** @param {string} label @param {keyof RoundOptions} name @param {ControlSpec} spec */
+const round = (label, name, spec = {}) =>
+  control("number", label, {
+    path: /** @type {StudyPath} */ (`rounds.${name}`),
+    placeholder: "no limit",
+    isShown: (study) => study.rounds,
+    apply: correct,
+    ...spec,
+  });
 
 /** @param {(site: Site) => unknown} test @returns {(study: Study) => boolean} */
 const hasSite = (test) => (study) => study.sites.some(test);
 /** @param {"number" | "switch"} kind @param {string} label @param {keyof Rules} name @param {ControlSpec} spec */
 const rule = (kind, label, name, spec = {}) =>
-  control(kind, label, { path: `settings.rules.${name}`, placeholder: "no limit", ...spec });
+  control(kind, label, { path: `settings.rules.${name}`, placeholder: "no limit", apply: tryOut, ...spec });
+NAMES.set("settings.rates.rate", "Rate").set("settings.rates.truck_rate", "Rate for a truck");
 const GROUPS = {
   Prices: [
     control("number", "Rate", {
       get: priceOf,
       set: (study, price) => withPrice(study, price, isPerTruck(study)),
       blank: DEFAULT_RATE,
+      isRate: true,
     }),
     control("choice", "The rate pays for", {
       choices: () => ({ unit: "one unit, one km", truck: "one truck, one km" }),
@@ -121,7 +148,15 @@ const GROUPS = {
       path: "settings.rates.inbound_rate",
       hint: "For one unit over one km",
       placeholder: "the same",
+      isRate: true,
       isShown: hasSite((site) => site.role === "depot"),
+    }),
+    rateCard,
+    control("number", "Fuel surcharge, %", {
+      get: (study) => 100 * (study.settings.rates.fuel_surcharge ?? 0),
+      set: (study, percent) => withValue(study, "settings.rates.fuel_surcharge", Number(percent) / 100),
+      blank: 0,
+      isShown: hasCard,
     }),
     control("number", "Carbon price", {
       path: "settings.rates.carbon_price",
@@ -180,6 +215,22 @@ const GROUPS = {
   Rules: [
     rule("number", "Longest lane, km", "max_km"),
     rule("number", "Longest drive, hours", "max_hours"),
+    control("text", "Service targets", {
+      path: "settings.rules.service",
+      get: (study) => study.settings.rules.service?.join(", "),
+      set: (study, text) =>
+        withValue(
+          study,
+          "settings.rules.service",
+          String(text)
+            .split(/[;,]\s+|;/)
+            .filter(Boolean),
+        ),
+      hint: "As 95%@250km or 80%@4h. 0% only reports",
+      placeholder: "none",
+      blank: "",
+      apply: tryOut,
+    }),
     rule("number", "CO₂ cap, kg", "co2_cap_kg"),
     rule("switch", "One source for each recipient", "single_source"),
     rule("switch", "Pay for whole trucks", "whole_trucks", { hint: "However little a trip carries" }),
@@ -196,11 +247,25 @@ const GROUPS = {
     }),
   ],
   Today: [
-    todaysFlows(),
+    todaysFlows,
     rule("number", "New lanes at most", "max_changes", {
       hint: "That today's flows do not use",
       isShown: (study) => study.current_flows,
     }),
+  ],
+  Rounds: [
+    control("switch", "Deliver in rounds", {
+      path: "rounds",
+      set: (study, isOn) => ({ ...study, rounds: isOn ? {} : null }),
+      hint: "Several drops on one trip, under Rounds",
+      apply: correct,
+    }),
+    round("Cost of a round", "round_cost", { hint: "Besides its km", placeholder: "0", blank: 0 }),
+    round("Stops at most", "max_stops"),
+    round("Shift, hours", "shift_hours"),
+    round("Minutes at a stop", "stop_minutes", { placeholder: "0", blank: 0 }),
+    round("Delivery days", "delivery_days", { hint: "In the period planned", placeholder: "work it out" }),
+    round("Days to route", "days", { hint: "A sample stands for the rest", placeholder: "work it out" }),
   ],
   Distances: [
     control("choice", "Estimate by", {
@@ -227,6 +292,7 @@ const GROUPS = {
     control("switch", "Allow unlisted lanes too", {
       path: "settings.other_lanes",
       isShown: (study) => study.lanes,
+      apply: tryOut,
     }),
   ],
 };

@@ -1,11 +1,25 @@
 // The editable table of sites. Rows are updated in place, so that a new plan never interrupts typing.
 
-import { chooseTown, setClosed } from "./actions.js";
+import { addSite, chooseTown, rename, setClosed } from "./actions.js";
 import { editDetails } from "./details.js";
-import { amount, button, byId, counted, element, fill, finder, sentence, setBadge, setValue } from "./dom.js";
-import { atPlace, cellOf, isLocated, renamed, siteOf, withNewSite, withSite } from "./edits.js";
+import {
+  amount,
+  button,
+  byId,
+  counted,
+  element,
+  fill,
+  finder,
+  options,
+  sentence,
+  setBadge,
+  setValue,
+} from "./dom.js";
+import { atPlace, isLocated, withSite, withSites } from "./edits.js";
+import { readCells } from "./numbers.js";
 import { pickPlace } from "./picker.js";
-import { commit, correct, opened, shown, state, update, watch } from "./state.js";
+import { tell } from "./server.js";
+import { change, correct, opened, shown, state, update, watch } from "./state.js";
 import { sure } from "./sure.js";
 
 const PAGE = 60;
@@ -16,31 +30,55 @@ const rows = new Map();
 /** Rows that needed attention stay on top until another study is opened, so that none jumps away. */
 let [limit, raised] = [PAGE, new Set()];
 
+/** The sites that the search box lets through, in the table's order. @type {Site[]} */
+let inOrder = [];
+
+/** Left empty, only a recipient's quantity is missing. @param {Site[]} sites @param {string[]} texts */
+function setQuantities(sites, texts) {
+  const label = `change the quantity of ${sites.length > 1 ? counted(sites.length, "site") : sites[0].id}`;
+  return readCells(texts, { isCount: true }, (cells) => {
+    const changes = sites.map(({ id, role }, at) => {
+      const quantity = cells[at];
+      return /** @type {const} */ ([id, { quantity, unlimited: quantity === null && role !== "recipient" }]);
+    });
+    change(label, (study) => withSites(study, new Map(changes)));
+  });
+}
+
+/** A column of numbers goes to this row and those under it. @param {Site} site @param {ClipboardEvent} event */
+function fillDown(site, event) {
+  const texts = (event.clipboardData?.getData("text/plain") ?? "").replace(/\r?\n$/, "").split(/\r?\n/);
+  if (texts.length < 2) return;
+  event.preventDefault();
+  const sites = inOrder.slice(inOrder.findIndex(({ id }) => id === site.id));
+  if (texts.some((text) => text.includes("\t")))
+    tell("That is more than one column. Paste the quantities alone.");
+  else if (texts.length > sites.length)
+    tell(`That is ${texts.length} numbers, and the table has ${counted(sites.length, "row")} from here on.`);
+  else setQuantities(sites.slice(0, texts.length), texts);
+}
+
 class Row {
   /** @param {Site} site */
   constructor(site) {
     this.site = site;
-    /** @param {string} what @param {Partial<Site>} changes */
-    const change = (what, changes) =>
-      correct(`change the ${what} of ${this.site.id}`, withSite(opened().study, this.site.id, changes));
-    const options = Object.entries(ROLES).map(([value, text]) => element("option", { value }, text));
     this.mark = element("i");
     this.name = element("input.name", { spellcheck: false, onchange: () => this.rename() });
     this.place = element("button.link.place", { onclick: () => chooseTown(this.site.id) });
     this.role = element(
       "select",
-      { onchange: () => change("role", { role: /** @type {Role} */ (this.role.value) }) },
-      options,
+      {
+        onchange: () => {
+          const [{ id }, role] = [this.site, /** @type {Role} */ (this.role.value)];
+          change(`change the role of ${id}`, (study) => withSite(study, id, { role }));
+        },
+      },
+      options(ROLES),
     );
     this.quantity = element("input.quantity", {
       inputMode: "decimal",
-      onchange: () => {
-        const quantity = cellOf(this.quantity.value);
-        change("quantity", {
-          quantity,
-          unlimited: quantity === null && (this.site.role === "depot" || this.site.candidate),
-        });
-      },
+      onchange: () => setQuantities([this.site], [this.quantity.value]),
+      onpaste: (event) => fillDown(this.site, event),
     });
     this.moved = element("td.number");
     this.open = element("input", {
@@ -64,17 +102,8 @@ class Row {
   }
 
   rename() {
-    const { study, id } = renamed(opened().study, this.site.id, this.name.value);
-    if (study === opened().study) return setValue(this.name, this.site.name);
-    const { trial, baseline } = opened();
-    // Lanes are compared by their sites' ids, so the baseline takes the name too.
-    const isShared = baseline && siteOf(baseline, this.site.id);
-    commit(`rename ${this.site.id}`, {
-      study,
-      baseline: isShared ? renamed(baseline, this.site.id, this.name.value).study : baseline,
-      trial: trial === this.site.id ? null : trial,
-    });
-    update({ selected: id });
+    rename(this.site, this.name.value);
+    if (!this.name.value.trim()) setValue(this.name, this.site.name);
   }
 
   /** @param {Site} site @param {SiteResult | undefined} result @param {string | null | undefined} color @param {Fault[]} problems */
@@ -88,6 +117,7 @@ class Row {
     }
     this.others.ariaLabel = this.others.title = `More about ${id}`;
     this.name.ariaInvalid = String(problems.length > 0);
+    this.quantity.title = opened().study.calendar ? "Over all the periods" : "";
     this.quantity.placeholder = site.unlimited ? "no limit" : "";
     this.element.className = [site.closed && "closed", id === state.selected && "selected"]
       .filter(Boolean)
@@ -123,7 +153,7 @@ class Row {
     /** @param {Partial<Site>} changes */
     const settle = (changes) => {
       this.name.focus();
-      correct(`settle ${id}`, withSite(opened().study, id, { doubt: null, ...changes }));
+      correct(`settle ${id}`, (study) => withSite(study, id, { doubt: null, ...changes }));
     };
     const actions = (!problems.length || !isLocated(this.site)) && [
       doubt?.includes("look swapped") &&
@@ -168,6 +198,7 @@ function render() {
   const isWanted = (at, place) =>
     place < limit || sites[at].id === state.selected || (problems.has(sites[at].id) && problems.size < PAGE);
   const listed = found.sort((a, b) => rank(a) - rank(b)).filter(isWanted);
+  inOrder = found.map((at) => sites[at]);
 
   for (const [at, row] of rows)
     if (!listed.includes(at)) {
@@ -210,15 +241,15 @@ byId("more-sites").onclick = () => {
 byId("add-site").onclick = async () => {
   const place = await pickPlace("Where is the new site?");
   if (!place) return;
-  const product = opened().study.sites.find((site) => site.product)?.product ?? null;
-  const study = withNewSite(opened().study, {
-    name: place.name,
-    role: "recipient",
-    quantity: 0,
-    product,
-    ...atPlace(place),
-  });
+  const hasSupplier = opened().study.sites.some(({ role }) => role === "supplier");
   filter.value = "";
-  correct(`add ${place.name}`, study);
-  queueMicrotask(() => rows.get(study.sites.length - 1)?.quantity.select());
+  addSite(place.name, hasSupplier ? "recipient" : "supplier", atPlace(place));
+  queueMicrotask(() => rows.get(opened().study.sites.length - 1)?.quantity.select());
 };
+byId("add-on-map").onclick = () => update({ adding: state.adding ? null : "recipient" });
+watch(
+  ({ adding }) => [adding],
+  (adding) => {
+    byId("add-on-map").ariaPressed = String(Boolean(adding));
+  },
+);

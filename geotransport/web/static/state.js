@@ -1,10 +1,9 @@
 // All that the page knows. `work` never changes in place, so undo is a list of earlier ones.
 
 import { sure } from "./sure.js";
+import { inEveryCase } from "./work.js";
 
 const MOST_UNDOS = 100;
-/** @type {(keyof Settings)[]} */
-const WAYS_OF_COUNTING = ["currency", "accounting", "roads", "local_km"];
 
 /** @type {State} */
 export const state = {
@@ -24,6 +23,12 @@ export const state = {
   /** The kind of the next depot to try. */
   depot: null,
   isChoosingInput: false,
+  /** Edits of sites and prices are what-ifs, and not corrections. */
+  isTrying: false,
+  /** Where there are both, the totals are compared with today's flows and not with the baseline. */
+  prefersToday: false,
+  /** What a click on the map adds, if not a trial depot. */
+  adding: null,
   tab: "sites",
   /** What the server said of itself. */
   start: null,
@@ -62,9 +67,8 @@ export function update(changes) {
 /** The plan of the study as it is now, if that has been found. */
 export function current() {
   const { work, solved } = state;
-  return solved && solved.work.study === work?.study && solved.work.baseline === work.baseline
-    ? solved
-    : null;
+  const isFor = (part) => solved?.work[part] === work?.[part];
+  return ["study", "baseline", "data", "trial"].every(isFor) ? solved : null;
 }
 
 /** The plan to show: while the next is on its way, the last one of this study. */
@@ -80,40 +84,22 @@ export function labelOf(id) {
 /** @param {string} from @param {string} to */
 export const laneLabel = (from, to) => `${labelOf(from)} → ${labelOf(to)}`;
 
-/** Another way of counting is no saving, so the baseline is always counted as the study is. */
-/** @param {Work} work */
-function countedAlike(work) {
-  const { study, baseline } = work;
-  const differing = WAYS_OF_COUNTING.filter(
-    (name) => baseline && baseline.settings[name] !== study.settings[name],
-  );
-  if (!baseline || !differing.length) return work;
-  const settings = {
-    ...baseline.settings,
-    ...Object.fromEntries(differing.map((name) => [name, study.settings[name]])),
-  };
-  return { ...work, baseline: { ...baseline, settings } };
-}
-
 /** `label` finishes the sentence "Undo: ...". @param {string} label @param {Partial<Work>} changes */
 export function commit(label, changes) {
   const past = state.work ? [...state.past, { label, work: state.work }].slice(-MOST_UNDOS) : [];
-  update({
-    work: countedAlike(/** @type {Work} */ ({ ...state.work, ...changes })),
-    past,
-    future: [],
-    placing: null,
-  });
+  update({ work: /** @type {Work} */ ({ ...state.work, ...changes }), past, future: [], placing: null });
 }
 
-/** A correction of the data. @param {string} label @param {Study} study */
-export const correct = (label, study) => commit(label, { study });
+/** A change of the data, or of a setting that both sides of every comparison share. @type {Apply} */
+export const correct = (label, edit, changes = {}) =>
+  commit(label, { ...inEveryCase(opened(), edit), ...changes });
 
-/** A what-if. With no baseline yet, the plan before it becomes one, so that its effect shows. */
-/** @param {string} label @param {Study} study @param {Partial<Work>} changes */
-export function tryOut(label, study, changes = {}) {
-  commit(label, { study, baseline: opened().baseline ?? shown()?.work.study ?? null, ...changes });
-}
+/** A what-if. @type {Apply} */
+export const tryOut = (label, edit, changes = {}) =>
+  commit(label, { study: edit(opened().study), ...changes });
+
+/** A correction, unless the user has said that edits are what-ifs. @type {Apply} */
+export const change = (label, edit, changes) => (state.isTrying ? tryOut : correct)(label, edit, changes);
 
 /** @param {"past" | "future"} from @param {"past" | "future"} to */
 function travel(from, to) {

@@ -2,8 +2,7 @@
 
 import { button, byId, element, fill } from "./dom.js";
 import { solve } from "./solving.js";
-import { commit, current, opened, shown, state, undo, watch } from "./state.js";
-import { sure } from "./sure.js";
+import { current, opened, shown, state, undo, update, watch } from "./state.js";
 
 const MOST_PROBLEMS = 5;
 
@@ -30,11 +29,12 @@ function figure({ label, value, unit, note, is_alert: isAlert }, comparison) {
 }
 
 watch(
-  ({ work, failure, isSolving }) => [work, shown(), failure, isSolving],
-  (work, solved, failure, isSolving) => {
+  ({ work, isSolving, prefersToday }) => [work, shown(), isSolving, prefersToday],
+  (work, solved, isSolving, prefersToday) => {
     if (!work) return;
     const view = solved?.view;
-    const comparison = view?.baseline ?? view?.today;
+    const isToday = Boolean(view?.today) && (prefersToday || !view?.baseline);
+    const comparison = isToday ? view?.today : view?.baseline;
     const blanks = ["Cost", "Delivered", "Driven", "CO₂"].map((label) => ({
       label,
       value: "–",
@@ -54,24 +54,22 @@ watch(
     });
     byId("basis").textContent = view?.basis ?? "";
 
+    const lacking =
+      view?.no_baseline && `The baseline has no plan, so nothing is compared with it. ${view.no_baseline}`;
     fill(
       byId("caveats"),
-      (comparison?.caveats ?? []).map((text) => element("p.doubt", {}, text)),
+      [...(comparison?.caveats ?? []), lacking].map((text) => text && element("p.doubt", {}, text)),
     );
-    const against = comparison && (view?.baseline ? "the baseline" : "today's flows");
-    const text = against ? `Against ${against}: ${comparison.totals}` : "";
+    const base = solved?.work.baseline ? "the pinned baseline" : "the data without what-ifs";
+    const text = comparison ? `Against ${isToday ? "today's flows" : base}: ${comparison.totals}` : "";
     Object.assign(byId("against"), { textContent: text.split(" · ").slice(0, 2).join(" · "), title: text });
-    const differs = work.baseline && work.baseline !== work.study;
-    Object.assign(byId("pin"), { hidden: work.baseline === work.study, disabled: Boolean(failure) });
-    byId("revert").hidden = !differs;
-    byId("unpin").hidden = !work.baseline;
+    Object.assign(byId("other-side"), {
+      hidden: !(view?.today && view.baseline),
+      textContent: isToday ? "Against the baseline" : "Against today",
+      onclick: () => update({ prefersToday: !isToday }),
+    });
   },
 );
-
-byId("pin").onclick = () => commit("pin the baseline", { baseline: opened().study, trial: null });
-byId("unpin").onclick = () => commit("unpin the baseline", { baseline: null });
-byId("revert").onclick = () =>
-  commit("go back to the baseline", { study: sure(opened().baseline), trial: null });
 
 watch(
   ({ failure, isSolving }) => [!isSolving && failure],
@@ -81,6 +79,14 @@ watch(
     const siteCount = new Set(failure.problems.map((problem) => problem.site).filter(Boolean)).size;
     const others = failure.problems.filter((problem) => !problem.site).slice(0, MOST_PROBLEMS);
     const last = state.past.at(-1);
+    const isBegun =
+      others.every(({ code }) => code !== "no-sites") || opened().study.sites.some((site) => site.closed);
+    byId("refusal").classList.toggle("calm", !isBegun);
+    if (!isBegun)
+      return fill(
+        byId("refusal"),
+        others.map((problem) => element("p", {}, problem.message)),
+      );
     fill(
       byId("refusal"),
       element("h3", {}, failure.isCancelled ? "Planning was cancelled" : "There is no plan yet"),

@@ -47,7 +47,8 @@ def account_for_columns(table: Table, *, is_plan: bool = False) -> None:
             )
         elif (table.body.cells[:, column] != "").any():
             ignored.append(quote(header) if header else f"column {column + 1}, which has no header")
-            if not is_plan:
+            is_waived = headers.hinted_claim(header, table.hints.pairs, {}) is not None
+            if not is_plan and not is_waived:
                 _check_ignored(table, column)
     if table.shape == "sites" and table.body.lon_lat is not None:
         used.append("the geometry")

@@ -189,14 +189,16 @@ def _claim(header: str, terms: Mapping[str, str]) -> tuple[str, int] | None:
 
 
 def hinted_claim(header: str, hinted: Hinted, roles: Mapping[str, object]) -> tuple[str, int] | None:
-    named = (role for role, wanted in hinted if role in roles and same_header(header, wanted))
+    named = (
+        role for role, wanted in hinted if role in (*roles, known.IGNORE) and same_header(header, wanted)
+    )
     return next(((role, HINTED) for role in named), None)
 
 
 def settle(claims: Sequence[tuple[str, int] | None]) -> Columns:
     claimants: dict[str, list[tuple[int, int]]] = {}
     for column, claim in enumerate(claims):
-        if claim:
+        if claim and claim[0] != known.IGNORE:
             claimants.setdefault(claim[0], []).append((claim[1], column))
     columns = Columns()
     for role, ranked in claimants.items():

@@ -1,0 +1,128 @@
+// The longer questions: the best depots with how sure that is, and the delivery rounds.
+
+import { withoutTrial } from "./depots.js";
+import { button, byId, element, fill } from "./dom.js";
+import { saveAs } from "./downloads.js";
+import { newSite, withSites } from "./edits.js";
+import { findingParts } from "./findings.js";
+import { Job } from "./server.js";
+import { opened, state, tryOut, watch } from "./state.js";
+import { sure } from "./sure.js";
+import { casesFor, casesOf } from "./work.js";
+
+const form = byId("depot-question");
+const FILES = { html: "Report", xlsx: "Workbook" };
+const ROUND_FILES = { ...FILES, "sheets.html": "Drivers' sheets", gpkg: "GeoPackage" };
+
+/** One question, whose answer stands until the study changes. */
+class Question {
+  /** @type {Study | null} */
+  study = null;
+
+  /** @param {string} title @param {HTMLElement} container */
+  constructor(title, container) {
+    this.job = new Job(title);
+    this.container = container;
+    watch(
+      ({ work }) => [work?.study, work?.key],
+      (study) => study !== this.study && this.outdate(),
+    );
+  }
+
+  outdate() {
+    this.job.stop();
+    this.study = null;
+    const isShown = this.container.children.length > 0;
+    fill(this.container, isShown && element("p.fine", {}, "The study has changed since. Ask again."));
+  }
+
+  /** @param {Study} study @param {DepotOptions | null} depots @param {(found: Findings) => Child} action */
+  async ask(study, depots, action = () => null) {
+    const work = opened();
+    const source = work.read?.hasMore ? work.source : null;
+    const request = { ...casesFor(work, study), depots, source, name: work.name };
+    this.study = work.study;
+    fill(this.container);
+    const { answer, error } = await this.job.run("/page/findings", request);
+    if (error) fill(this.container, element("p.problem", { role: "alert" }, error.message));
+    if (!answer) return;
+    const kind = depots ? "depots" : "rounds";
+    const files = Object.entries(depots?.rounds === false ? FILES : ROUND_FILES).map(([file, text]) =>
+      button(text, () => saveAs(`${work.name} ${kind}.${file}`, "/page/findings", { ...request, file })),
+    );
+    const basis = answer.basis && element("p.fine", {}, answer.basis);
+    fill(this.container, element("div.actions", {}, action(answer), files), findingParts(answer), basis);
+    this.container.focus();
+  }
+}
+
+/** The study with the sites that were chosen, as a what-if. @param {Site[]} chosen */
+function tryThese(chosen) {
+  const study = withoutTrial(opened());
+  const isChosen = new Set(chosen.map(({ id }) => id));
+  const candidates = study.sites.filter((site) => site.candidate);
+  const decided = withSites(study, new Map(candidates.map(({ id }) => [id, { closed: !isChosen.has(id) }])));
+  const added = chosen
+    .filter(({ id }) => candidates.every((site) => site.id !== id))
+    .map((site) => newSite(casesOf(opened()), { ...site, candidate: false }));
+  const rules = { ...study.settings.rules, choose: candidates.length ? chosen.length - added.length : null };
+  const tried = { ...decided, sites: [...decided.sites, ...added], settings: { ...study.settings, rules } };
+  tryOut("try the best depots", () => tried, { trial: null });
+}
+
+const depots = new Question("Choosing depots", byId("depots-found"));
+form.onsubmit = (event) => {
+  event.preventDefault();
+  const { role, quantity, fixed_cost } = sure(state.depot);
+  const given = new FormData(form);
+  const number = (name) => (given.get(name) ? Number(given.get(name)) : null);
+  const [anywhere, rounds] = [
+    given.get("where") === "anywhere",
+    given.has("rounds") && Boolean(opened().study.rounds),
+  ];
+  const isSure = given.has("sure") && !rounds && given.get("objective") === "cost";
+  const asked = {
+    anywhere,
+    rounds,
+    choose: given.get("objective") === "fewest" ? null : number("choose"),
+    objective: String(given.get("objective")),
+    ...(anywhere && { supply: quantity, through: role === "depot", fixed_cost }),
+    ...(isSure && { draws: number("draws"), demand_spread: (number("spread") ?? 0) / 100 || null }),
+  };
+  depots.ask(
+    withoutTrial(opened()),
+    asked,
+    ({ opened: chosen = [] }) =>
+      chosen.length > 0 && button("Try these", () => tryThese(chosen), { className: "small primary" }),
+  );
+};
+
+/** Only the controls that bear on the question are shown. */
+function tidyForm() {
+  const given = new FormData(form);
+  const isByRounds = Boolean(state.work?.study.rounds);
+  const mayDraw = !(isByRounds && given.has("rounds")) && given.get("objective") === "cost";
+  const isShown = {
+    choose: given.get("objective") !== "fewest",
+    rounds: isByRounds,
+    sure: mayDraw,
+    draws: mayDraw && given.has("sure"),
+    spread: mayDraw && given.has("sure"),
+  };
+  for (const [name, shows] of Object.entries(isShown)) form.elements[name].closest("label").hidden = !shows;
+}
+form.onchange = tidyForm;
+watch(({ work }) => [work?.study.rounds], tidyForm);
+watch(
+  ({ work }) => [work?.key, work?.data.sites.some((site) => site.candidate)],
+  (_, hasCandidates) => {
+    form.reset();
+    byId("depot-where").value = hasCandidates ? "candidates" : "anywhere";
+    byId("depot-count").value = hasCandidates ? "" : "1";
+    byId("depot-where").options[1].disabled = !hasCandidates;
+    tidyForm();
+  },
+);
+
+const rounds = new Question("Planning the rounds", byId("rounds-found"));
+byId("find-rounds").onclick = () => rounds.ask(opened().study, null);
