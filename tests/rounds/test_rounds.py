@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from collections import Counter
@@ -11,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from streets.stand_in import StandIn
 
 import geotransport as gt
 from geotransport.model.progress import reporting_to
@@ -295,3 +297,20 @@ def test_the_check_finds_what_a_solver_could_get_wrong(write_csv, km_grid):
         replace(one, ways=one.ways._replace(hours=one.ways.hours + 3)), other
     )
     assert "does not cost" in faults(replace(one, cost=one.cost - 1), other)
+
+
+def test_a_routing_server_gives_every_leg_its_own_way(cli, write_csv, tmp_path, monkeypatch):
+    monkeypatch.setenv("GEOTRANSPORT_CACHE_DIR", str(tmp_path / "cache"))
+    sites = write_csv("name,lat,lon,supply,demand\nDepot,47.1,9.5,9,\nA,47.2,9.5,,1\nB,47.2,9.7,,1")
+    with StandIn() as server:
+        found = cli("rounds", sites, "--capacity", 5, "--roads", f"ors:{server.url}", "--json").json
+    # Its roads are a grid of 100 km a degree, with 1 km more northwards, driven at 50 km/h.
+    (only,) = found["rounds"]
+    assert (only["km"], only["hours"], only["km_source"]) == (61, 1.22, "ors")
+    assert found["direct"]["totals"]["vehicle_km"] == (11 + 10) + (31 + 30)
+
+
+def test_without_pyvrp_the_extra_is_named(rounds, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyvrp", None)
+    run = rounds(table(), "--capacity", 10)
+    assert run.status == 1 and 'pip install ".[rounds]"' in run.err
