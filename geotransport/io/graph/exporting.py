@@ -9,6 +9,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from geotransport.io.freight_documents import carriage_document
 from geotransport.io.graph.unrolling import unrolled
 from geotransport.io.tables import given_table
 from geotransport.model.arrays import Floats
@@ -72,6 +73,8 @@ def _graph(problem: Problem, outcome: Outcome | None, flow: Floats | None) -> "n
         graph.graph["_current"] = json.dumps(
             table if len(table) > 3 else [*zip(*table.values(), strict=True)]
         )
+    if problem.draft.carriage.is_used:
+        graph.graph["_freight"] = json.dumps(carriage_document(problem.draft.carriage))
     graph.add_nodes_from(_nodes(problem))
     if outcome is not None:
         graph.graph.update(status=outcome.status, cost=outcome.totals.cost)

@@ -11,9 +11,11 @@ from typing import Any
 import networkx as nx
 
 from geotransport.errors import Citation, Fault, InputError
+from geotransport.io.freight_documents import carriage_from
 from geotransport.io.graph.exporting import ARC_ATTRIBUTES, NODE_ATTRIBUTES, SIDES, Attributes
 from geotransport.io.tables import flows_by_id
 from geotransport.model.columns import Column
+from geotransport.model.freight.carriage import NO_CARRIAGE
 from geotransport.model.lanes import KM_SOURCES, LANE_COLUMNS, ROAD, Lanes, mode_named
 from geotransport.model.notices import Notice, listing
 from geotransport.model.problem import Draft
@@ -49,6 +51,7 @@ def draft_from_graph(graph: "nx.DiGraph[Any]") -> Draft:
     settings = Settings.from_dict(json.loads(saved)) if saved else Settings()
     if isinstance(current := json.loads(graph.graph.get("_current", "null")), list):
         current = {key: [flow[at] for flow in current] for at, key in enumerate(("from", "to", "units"))}
+    freight = graph.graph.get("_freight")
     return Draft(
         sites,
         # An arc's figure is always a cost, so that networkx finds the same plan.
@@ -57,6 +60,7 @@ def draft_from_graph(graph: "nx.DiGraph[Any]") -> Draft:
         settings=settings,
         current=None if current is None else flows_by_id(current, sites),
         is_saved=bool(saved),
+        carriage=carriage_from(json.loads(freight)) if freight else NO_CARRIAGE,
     )
 
 

@@ -29,9 +29,11 @@ def unrolled(problem: Problem, outcome: Outcome | None) -> tuple[Problem, dict[s
         name: np.where(is_own, problem.in_time(name)[period, site], default)
         for name, default in (("handling_cost", 0), ("handling_co2_kg", 0), ("shortage_cost", np.nan))
     }
+    # A depot that takes any product has no opening stock, and no supplier could be of any product.
+    is_supplier = flow.is_supplier & ((sites.product[site] != "") | (not sites.has_products))
     nodes = Sites.create(
         ids,
-        np.select([flow.is_supplier, flow.is_recipient], ["supplier", "recipient"], "depot"),
+        np.select([is_supplier, flow.is_recipient], ["supplier", "recipient"], "depot"),
         flow.quantity,
         **{name: getattr(sites, name)[site] for name in ("product", "lat", "lon", "vehicle")},
         **figures,
@@ -55,6 +57,8 @@ def unrolled(problem: Problem, outcome: Outcome | None) -> tuple[Problem, dict[s
     if outcome is not None:
         shipment = timeline.shipment(schedule_of(outcome))
         units = np.bincount(shipment.lanes, shipment.units, len(lanes)).astype(float)
-    draft = Draft(nodes, lanes, settings=problem.settings)
-    whole = replace(problem, draft=draft, sites=nodes, lanes=lanes)
+    # The arcs hold a rate card's prices, and the vehicle must hold its load.
+    settings = replace(problem.settings, vehicle=problem.draft.carriage.loading(problem.settings.vehicle))
+    draft = Draft(nodes, lanes, settings=settings)
+    whole = replace(problem, draft=draft, sites=nodes, lanes=lanes, settings=settings)
     return whole, {"site": sites.id[site], "period": labels[period]}, units
