@@ -6,14 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from geotransport.errors import Fault, InputError
-from geotransport.model.arrays import Bools, Floats, Ints, Texts, column
+from geotransport.model.arrays import Bools, Floats, Ints, Texts
 from geotransport.model.lanes import AnyLanes
 from geotransport.model.options import option
-from geotransport.model.pairs import ListedPairs
 from geotransport.model.problem import Problem
-from geotransport.solvers.exact import solve_exactly
+from geotransport.solvers.making import Works
 from geotransport.solvers.timeline import Schedule, Stores, Timeline
-from geotransport.solvers.transport import Shipment, Transport
+from geotransport.solvers.transport import Shipment
 
 MOST_LANES_IN_TIME = 30_000_000
 
@@ -109,40 +108,29 @@ class Bins:
             kept[period] = np.clip(held + most_in[period] - left[period], 0, wanted[period])
             taken_in[period, is_made] = np.maximum(left[period] + kept[period] - held, 0)[is_made]
             held = kept[period]
-        return self._cheapest(Schedule(shipments, taken_in, kept, drawn), left, supply)
+        return self._cheapest(Schedule(shipments, taken_in, kept, drawn), left)
 
-    def _cheapest(self, latest: Schedule, left: Floats, supply: Floats) -> Schedule:
-        """Making late is cheapest only where it always costs the same, and there is no opening stock."""
-        stores, is_made = self.stores, self.problem.sites.is_supplier[self.site]
-        has_choice = (
-            np.ptp(stores.making_cost, axis=0) + stores.opening_stock * stores.making_cost.any(axis=0) > 0
-        )
-        for bin in np.flatnonzero(is_made & has_choice[stores.bin_store]):
-            own, zero = stores.bin_store[[bin]], np.zeros(1, dtype=np.int64)
-            figures = (table[:, own] for table in (stores.storage, stores.holding_cost, stores.making_cost))
-            one = Stores(
-                zero, next(figures), next(figures), next(figures), stores.opening_stock[own], zero, zero
+    def _cheapest(self, latest: Schedule, left: Floats) -> Schedule:
+        """Making late is cheapest only at one cost, with no opening stock and within any shared supply."""
+        problem, stores, sites = self.problem, self.stores, self.problem.sites
+        facility, own = sites.facilities.first_row, stores.bin_store
+        shared = problem.in_time("shared_supply").copy()
+        if np.isfinite(shared).any():
+            # A product that is not stored is made as it leaves.
+            for room, each in zip(shared, latest.shipments, strict=True):
+                shipped = np.bincount(problem.lanes.pairs.take(each.lanes).origin, each.units, len(sites))
+                room -= sites.facilities.total(np.where(self.is_store, 0.0, shipped))
+        made = np.array([*map(sites.facilities.total, self.at_sites(latest.taken_in))])
+        cost = stores.making_cost
+        has_choice = np.ptp(cost, axis=0) + stores.opening_stock * cost.any(axis=0) > 0
+        has_choice |= (made > shared)[:, stores.site].any(axis=0)
+        supply = problem.in_time("quantity")[:, self.site]
+        for plant in np.unique(facility[stores.site[has_choice & sites.is_supplier[stores.site]]]):
+            bins = np.flatnonzero(facility[self.site] == plant)
+            tables = (table[:, own[bins]] for table in (cost, stores.storage, stores.holding_cost))
+            works = Works(
+                supply[:, bins], np.maximum(shared[:, plant], 0), stores.opening_stock[own[bins]], *tables
             )
-            timeline = Timeline(len(left), 2, 1, one)
-            flow = timeline.transport([*map(_one_lane, supply[:, bin], left[:, bin])])
-            if solution := solve_exactly(flow):
-                best = timeline.schedule(solution.shipment)
-                if np.isclose(sum(each.units.sum() for each in best.shipments), left[:, bin].sum()):
-                    latest.taken_in[:, [bin]], latest.kept[:, [bin]] = best.taken_in, best.kept
-                    latest.drawn[bin] = best.drawn[0]
+            if best := works.cheapest_way_to_ship(left[:, bins]):
+                latest.taken_in[:, bins], latest.kept[:, bins], latest.drawn[bins] = best
         return latest
-
-
-def _one_lane(supply: float, demand: float) -> Transport:
-    is_supplier, ends = np.array([True, False]), np.array([[0], [1]], dtype=np.int32)
-    cost, least, most = (column(value, 1, float) for value in (0, 0, np.inf))
-    return Transport(
-        is_supplier,
-        ~is_supplier,
-        np.array([supply, demand]),
-        np.full(2, np.nan),
-        ListedPairs(*ends),
-        cost,
-        least,
-        most,
-    )
