@@ -72,6 +72,8 @@ def _outcome(
     problem: Problem, design: Design, point: _Point, clock: Clock, *, is_capped: bool = False
 ) -> Outcome:
     capped = problem.with_rules(co2_cap_kg=point.co2_kg) if is_capped else problem
+    # A plan that is as cheap and holds less stock may take its place, but not one that emits more.
+    design = replace(design, co2_cap_kg=point.co2_kg)
     return verified_design(capped, design, replace(point.found, bound=point.cost - point.gap), clock)
 
 
