@@ -37,7 +37,7 @@ from geotransport.model.notices import Notice
 from geotransport.model.options import Options, Tariff, option
 from geotransport.model.settings import Settings
 from geotransport.model.vehicle import Vehicle
-from geotransport.planning.carbon import haulage_cautions, unused_factors
+from geotransport.planning.carbon import factor_cautions, haulage_cautions
 from geotransport.render.history import audit_text, calibration_text
 from geotransport.studies.history.audit import Audited
 from geotransport.studies.history.calibration import Calibrated, calibrated
@@ -236,7 +236,7 @@ def audit_of(sources: Sequence[Source], options: Options, tariff: Tariff | None 
     warnings = tuple(dict.fromkeys(report.warnings))
     audit = Audited(bill, card, settings, warnings, tuple(report.notes))
     audit = replace(
-        audit, warnings=(*warnings, *haulage_cautions(audit.haulage), *unused_factors(audit.haulage))
+        audit, warnings=(*warnings, *haulage_cautions(audit.haulage), *factor_cautions(audit.haulage))
     )
     return Audit(audit, paths_among([*sources, options.get("factors")]))
 

@@ -443,7 +443,8 @@ def _with_factors(settings: Settings, options: Options) -> Settings:
         return settings
     from geotransport.io.reading.factors import read_factors
 
-    return replace(settings, factors=read_factors(source, hints_of(options)))
+    factors, warnings = read_factors(source, hints_of(options))
+    return replace(settings, factors=factors, factor_warnings=warnings)
 
 
 def _prepared(draft: Draft, tariff: Tariff | None, options: Options) -> Problem:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from geotransport.cli import draws, outputs, rounds
 from geotransport.cli.options import add_flag, add_shared
+from geotransport.errors import Fault, InputError
 from geotransport.model.options import DEPOTS, ROUNDS, given, names_in
 
 _STUDY_FILES = ("depots.json", "ranking.csv", "comparison.png", "changes.csv")
@@ -13,9 +14,10 @@ def configure(parser: ArgumentParser) -> None:
     group = parser.add_argument_group(DEPOTS)
     for name in names_in(DEPOTS):
         add_flag(group, name, **({"type": _addition} if name == "add" else {}))
+    add_shared(parser, writes="the new plan's files, both maps, the ranking and the charts")
+    outputs.add_statement_option(parser, "the new plan's tonne-km and CO₂; with --out, co2.csv and co2.html")
     rounds.add_options(parser)
     draws.add_options(parser)
-    add_shared(parser, writes="the new plan's files, both maps, the ranking and the charts")
     outputs.add_plan_file_options(parser)
 
 
@@ -35,6 +37,9 @@ def run(args: Namespace) -> None:
 
     style, files = outputs.style_of(args), outputs.plan_files(args)
     if questions_in(vars(args), args.time_limit)[0]:
+        if args.statement:
+            cause = "--statement goes by each lane's tonne-km, and --rounds has no lanes to recipients."
+            raise InputError(Fault("rival-options", cause, "Leave it out: each round has its own CO₂."))
         files = rounds.file_names(args, "depots.json")
         network = rounds.load_network(args, files)
     else:
@@ -42,7 +47,9 @@ def run(args: Namespace) -> None:
     request = given({name: getattr(args, name) for name in (*names_in(DEPOTS, ROUNDS), *DRAW_OPTIONS)})
     with console.step("Measuring and solving"), draws.resumable(args):
         result = locate_depots(network, **request, time_limit_s=args.time_limit)
-        shown = result.to_dict() if args.json else str(result)
+        statement = result.after.statement() if args.statement else None
+        stated = {"statement": statement.to_dict()} if statement else {}
+        shown = result.to_dict() | stated if args.json else str(result) + f"\n\n{statement}" * bool(stated)
     draws.tell_reused(result)
     console.show(shown)
     console.warn(result.after.warnings)
@@ -55,6 +62,7 @@ def run(args: Namespace) -> None:
     if len(result.ranking):
         names.append("ranking.csv")
     results: dict[str, Result] = dict.fromkeys(names, result)
+    results |= dict.fromkeys(("co2.csv", "co2.html"), statement) if statement else {}
     if result.before is not None:
         results |= {"comparison.png": result, "changes.csv": compare(result.before, result.after)}
     loading.save_results(dict.fromkeys(files, result.after) | results, style, args)

@@ -10,7 +10,7 @@ def configure(parser: ArgumentParser) -> None:
         parser,
         writes="lanes.csv, which repeats the study anywhere,",
         takes=["reading", "periods", "distances"],
-        because="matrix only measures distances",
+        because="matrix only measures distances, and needs no rate card",
     )
 
 

@@ -15,6 +15,11 @@ _TYPES: dict[Any, type] = {
     checks.whole: int,
     checks.whole_above_0: int,
 }
+# What a first study needs. `--help` lists these first, and the rest by topic.
+_COMMON = frozenset(
+    {"country", "column", "distance_unit", "unit_name", "rate", "truck_rate", "currency"}
+    | {"capacity", "unit_kg", "max_km", "current", "time_limit"}
+)
 
 
 def as_flag(name: str, value: str | None = None) -> str:
@@ -72,11 +77,12 @@ def add_shared(
             "--excel", action="store_true", help="with --out, also write each CSV table as a workbook"
         )
         parser.add_argument("--json", action="store_true", help="print one JSON document and nothing else")
+    common = parser.add_argument_group("common options")
     for title in SHARED_GROUPS:
         group = parser.add_argument_group(title)
         for name in names_in(title):
             if title in takes and title not in without and name not in without:
-                add_flag(group, name)
+                add_flag(common if name in _COMMON else group, name)
             else:
                 parser.add_argument(
                     as_flag(name), action=Refuse, nargs="?", dest=name, help=argparse.SUPPRESS

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, get_args
 from geotransport.errors import Fault, InputError
 from geotransport.model.checks import check_choice, unfit
 from geotransport.model.factors import Factor
+from geotransport.model.notices import Notice
 from geotransport.model.options import (
     DEFAULT_RATE,
     OPTIONS,
@@ -41,6 +42,8 @@ class Settings:
     """The user's own vehicles, for sites and lanes to name."""
     factors: tuple[Factor, ...] = ()
     """The user's own."""
+    factor_warnings: tuple[Notice, ...] = ()
+    """From reading them. They are not saved."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.fleet, list | tuple) or not all(isinstance(v, Vehicle) for v in self.fleet):

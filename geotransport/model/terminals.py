@@ -91,9 +91,13 @@ def _idle(sites: Sites, shared: Lanes, lanes: Lanes) -> Iterator[Notice]:
             yield Notice(
                 "mode-unused",
                 f"No lane goes by {mode}, which {listing(list(dict.fromkeys(sites.name[has])))} can use: "
-                f"it takes another depot with {mode} among its modes.",
+                f"{_what_it_takes(sites, has)} needs {mode} among its modes too.",
                 tuple(sites.id[has]),
             )
+
+
+def _what_it_takes(sites: Sites, has_mode: Bools) -> str:
+    return "the supplier or depot at the other end" if sites.is_depot[has_mode].any() else "a depot"
 
 
 def by_usual_modes(draft: Draft, lanes: Lanes) -> Lanes:

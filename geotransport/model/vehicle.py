@@ -154,7 +154,7 @@ def _exceeds(vehicle: Vehicle, limit_kg: float) -> bool:
 def specification(vehicle: Vehicle) -> Specification:
     if preset := PRESETS.get(vehicle.name):
         payload_kg, source = vehicle.payload_kg or preset.payload_kg, preset.source
-        if payload_kg and _exceeds(vehicle, payload_kg):
+        if payload_kg and _exceeds(vehicle, payload_kg / (vehicle.load_factor or 1)):
             source += f", extrapolated beyond its load of {payload_kg / 1000:g} t"
         return preset._replace(payload_kg=payload_kg, source=source)
     source = vehicle.source or "your own figures"

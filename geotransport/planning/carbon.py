@@ -53,11 +53,12 @@ def carbon_cautions(problem: Problem, haulage: Haulage) -> Iterator[Notice]:
             f"Give {option('capacity')} or {option('vehicle')} for the load that you really carry.",
         )
     if problem.settings.factors:
-        yield from unused_factors(Haulage.of(problem))
+        yield from factor_cautions(Haulage.of(problem))
 
 
-def unused_factors(haulage: Haulage) -> Iterator[Notice]:
-    """Those that may be misspelt. One for a mode of ours may just not be needed."""
+def factor_cautions(haulage: Haulage) -> Iterator[Notice]:
+    """An unused factor may be misspelt. One for a mode of ours may just not be needed."""
+    yield from haulage.settings.factor_warnings
     ours = {ROAD, *(factor.mode for factor in shipped_factors())}
     used = {(factor.mode, factor.carrier) for factor in haulage.used_factors}
     idle = [

@@ -18,6 +18,7 @@ from geotransport.model.checks import unfit
 from geotransport.model.factors import TONNE_KM, Factor, shipped_rows
 from geotransport.model.lanes import mode_named
 from geotransport.model.names import fold, terms
+from geotransport.model.notices import Notice, listing
 from geotransport.model.options import option
 
 _TONNE_KM = terms("tonne-km, t-km, tonne-kilometre, tonne-kilometer")
@@ -41,7 +42,7 @@ _NUMBERS = ("ttw_g", "wtw_g", "km_to")
 _HEADER_WITHIN_ROWS = 20
 
 
-def read_factors(source: Source, hints: Hints) -> tuple[Factor, ...]:
+def read_factors(source: Source, hints: Hints) -> tuple[tuple[Factor, ...], tuple[Notice, ...]]:
     if not hasattr(source, "columns") and not isinstance(source, str) and not hasattr(source, "__fspath__"):
         raise unfit(source, option("factors"), "Give a file or a DataFrame.")
     report, (label,) = Report(), labels_for([source])
@@ -63,7 +64,7 @@ def read_factors(source: Source, hints: Hints) -> tuple[Factor, ...]:
             cause = f"{factor.scope} has a factor, and longer lanes have none."
             table.refuse(row, cause, "Add a row for them, with no km_to.")
     report.raise_problems()
-    return tuple(factor for factor, _, _ in factors.values())
+    return tuple(factor for factor, _, _ in factors.values()), tuple(report.warnings)
 
 
 def _table_on(sheet: Sheet, hints: Hints, report: Report) -> Table | None:
@@ -78,8 +79,21 @@ def _table_on(sheet: Sheet, hints: Hints, report: Report) -> Table | None:
             table = Table("sites", body, headers, int(sheet.row_numbers[row]), hints, report, columns)
             for role in {role for role in roles if role and roles.count(role) > 1}:
                 table.refuse_header(f"two columns give the {role}.", "Keep one.")
-            return trim(table)
+            _warn_of_other_columns(table := trim(table))
+            return table
     return None
+
+
+def _warn_of_other_columns(table: Table) -> None:
+    """Any of them might hold a figure, or say where a row applies."""
+    used = table.columns.index.values()
+    if ignored := [
+        f'"{header}"'
+        for column, header in enumerate(table.headers)
+        if header and column not in used and (table.body.cells[:, column] != "").any()
+    ]:
+        known = listing([each.name for each in fields(Factor)], 9)
+        table.warn("column-ignored", f"ignored {listing(ignored)}. The columns of factors are {known}.")
 
 
 def _factors_in(table: Table) -> dict[int, Factor]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from geotransport.model.arrays import Ints
 from geotransport.solvers.classic.starts import Allocation
@@ -109,6 +108,8 @@ class Basis:
 
     def _spanning_cells(self) -> list[Cell]:
         """A degenerate plan has too few cells: the cheapest that close no loop join it, holding 0."""
+        from networkx.utils import UnionFind  # Late, because the exact method does not need it.
+
         groups: UnionFind[int] = UnionFind()
         tree: list[Cell] = []
 

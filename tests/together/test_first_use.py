@@ -1,0 +1,57 @@
+"""What a new user meets first."""
+
+import subprocess
+import sys
+
+import pytest
+
+SITES = "name,role,quantity,candidate,modes\nA,supplier,30,,{}\nT,depot,,yes,{}\nX,recipient,30,,"
+LANES = "from,to,km\nA,T,600\nT,X,50\nA,X,900"
+
+
+@pytest.mark.parametrize("command", ["solve", "depots", "tradeoff", "rounds"])
+def test_help_lists_the_common_options_before_the_rare(cli, command):
+    text = cli(command, "--help").out
+    common, rare = ("--out", "--country", "--truck-rate", "--capacity"), ("--geocoder", "--truck-height")
+    assert max(text.index(f"\n  {flag} ") for flag in common) < min(text.index(flag) for flag in rare)
+
+
+def test_the_plain_job_loads_no_library_that_it_does_not_use(examples, tmp_path):
+    program = "import sys; from geotransport.cli import main; main(sys.argv[1:]); print(*sys.modules)"
+    words = ["solve", examples / "poland/towns.csv", "--out", tmp_path, "--dpi", "30"]
+    run = subprocess.run([sys.executable, "-c", program, *words], capture_output=True, text=True, check=True)
+    assert "Optimal plan" in run.stdout
+    assert not {"networkx", "scipy.optimize", "geopandas", "pyvrp"} & set(run.stdout.split())
+
+
+def test_a_depot_study_has_the_statement_of_its_new_plan(cli, write_csv, tmp_path):
+    study = "depots", write_csv(SITES.format("", "")), write_csv(LANES), "--unit-kg", 2000, "--capacity", 10
+    found = cli(*study, "--statement", "--json", "--out", "study", "--dpi", 30).json
+    assert found["statement"]["totals"]["tonne_km"] == 30 * 2 * (600 + 50)
+    assert (tmp_path / "study/co2.html").exists()
+    assert "39,000" in cli(*study, "--statement").out.partition("CO₂ statement")[2]
+    assert "--statement" in cli(*study, "--statement", "--rounds").err
+
+
+@pytest.mark.parametrize(
+    ("modes", "lacks"), [(("rail", ""), "a depot"), (("", "rail"), "the supplier or depot")]
+)
+def test_a_lone_terminal_is_told_what_it_lacks(cli, write_csv, modes, lacks):
+    assert f"can use: {lacks}" in cli("solve", write_csv(SITES.format(*modes)), write_csv(LANES)).err
+
+
+@pytest.mark.parametrize(("header", "cell"), [("km_from", "500"), ("WTW kg", "0.08"), ("product", "tea")])
+@pytest.mark.parametrize("command", ["solve", "price"])
+def test_a_column_of_factors_that_is_ignored_is_warned_of(cli, write_csv, command, header, cell):
+    history = write_csv("date,from,to,kg,km\n2026-01-15,A,X,900,100")
+    factors = write_csv(f"mode,ttw_g,{header},empty\nroad,60,{cell},", "factors.csv")
+    warnings = cli(command, history, "--factors", factors, "--statement", "--json").json["warnings"]
+    (message,) = (each["message"] for each in warnings if each["code"] == "column-ignored")
+    assert f'factors.csv: ignored "{header}".' in message
+
+
+@pytest.mark.parametrize(("share", "is_extrapolated"), [("100%", True), ("70%", False)])
+def test_a_factor_is_called_extrapolated_by_the_load_that_is_carried(cli, write_csv, share, is_extrapolated):
+    truck = "--vehicle", "articulated", "--unit-kg", 1000, "--capacity", 24, "--load-factor", share
+    run = cli("solve", write_csv(SITES.format("", "")), write_csv(LANES), *truck)
+    assert ("extrapolated" in run.out, run.status) == (is_extrapolated, 0)
