@@ -34,8 +34,10 @@ def test_direct_trips_open_a_depot_that_rounds_do_not_need(depots, cli, write_cs
     text = cli(
         "depots", write_csv(sites(300)), km_grid(SPOTS), "--rounds", "--capacity", 9, "--truck-rate", 1
     ).out
-    assert "would open Hub instead, which costs 102.00 EUR more in rounds" in text
-    assert "By direct trips, those sites cost 492.00 EUR less" in text
+    assert "would open Hub instead, which costs 102.00 EUR more in all" in text
+    assert (
+        "by direct trips their last leg costs 792.00 EUR less, but in shared rounds 198.00 EUR less" in text
+    )
     assert "optimal plan" not in text.lower()
 
 

@@ -50,7 +50,7 @@ def report_bytes(
     return page_text(
         "rounds/report.html",
         title=title or ("Depots, priced by their rounds" if remarks else "Delivery rounds"),
-        remarks=[*remarks, words.saving_sentence(found)],
+        remarks=[*(remarks or [words.delivery_sentence(delivery)]), words.saving_sentence(found)],
         figures=figures,
         basis=" ".join([words.days_sentence(delivery), words.NOT_PROVEN]),
         warnings=found.warnings,

@@ -82,7 +82,8 @@ def choice_tables(study: RoundDepots) -> list[TitledTable]:
     if any(each.plan.totals.unmet for each in deliveries):
         columns["Unmet"] = cells((each.plan.totals.unmet for each in deliveries), "{:,.6g}".format)
     title = (
-        "The choices that were routed, each by the same short search" + ", on equal terms" * study.is_repriced
+        "The choices tried, each by the same short search (the best then get a longer one)"
+        + ", on equal terms" * study.is_repriced
     )
     return [TitledTable(title, columns, 1)]
 
@@ -109,9 +110,6 @@ def choice_remarks(study: RoundDepots) -> list[str]:
     def change(money: float) -> str:
         return f"{wording.money(abs(money), currency)} {'less' if money > 0 else 'more'}"
 
-    why = (
-        f"By direct trips, those sites cost {change(by_trips)} in all. But drops share the way out and back: "
-    )
-    why += f"their rounds cost {change(by_rounds)}"
-    why += f", and their fixed and other costs are {change(-rest)}." if abs(rest) > 1e-9 * best.cost else "."
-    return [*remarks, f"{lead} instead, which costs {change(-extra)} in rounds.", why]
+    why = f"Why: by direct trips their last leg costs {change(by_trips)}, but in shared rounds {change(by_rounds)}."
+    why += f" Their fixed and other costs are {change(-rest)}." * (abs(rest) > 1e-9 * best.cost)
+    return [*remarks, f"{lead} instead, which costs {change(-extra)} in all.", why]

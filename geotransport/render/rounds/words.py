@@ -63,6 +63,12 @@ def totals_line(delivery: Delivery) -> str:
     return " · ".join(parts + [f"{amount(unmet)} unmet" for unmet in [delivery.plan.totals.unmet] if unmet])
 
 
+def delivery_sentence(delivery: Delivery) -> str:
+    totals, count = delivery.plan.totals, round_count(delivery)
+    cost = "about " * (not delivery.days.is_whole) + wording.money(totals.cost, currency_of(delivery))
+    return f"Delivering {counted(totals.units, 'unit')} takes {count}, and costs {cost} in all."
+
+
 def saving_sentence(found: RoundFindings) -> str:
     direct, currency = found.trips.cost, currency_of(found.delivery)
     against = "against a trip of its own for each drop, there and back"
@@ -247,7 +253,7 @@ def comparison_table(found: RoundFindings) -> TitledTable:
             "Trips": f"{delivery.count:,.0f}",
             km: f"{delivery.total('km'):,.0f}",
             hours: _tenths(delivery.total("hours")),
-            "CO₂": co2(delivery.total("co2_kg")),
+            "CO₂, kg": cells([delivery.total("co2_kg")], _tenths)[0],
             f"Last leg, {currency}": wording.figure(delivery.total("cost")),
         }
         if any(not math.isclose(each.cost, each.total("cost")) for each in (found.delivery, found.trips)):

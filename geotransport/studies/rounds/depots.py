@@ -35,7 +35,7 @@ class RoundDepots(DepotFindings):
     choice: Siting | None
     """On equal terms. None where there was no candidate."""
     direct_costs: tuple[float, float] | None
-    """By direct trips: of the sites chosen, and of those that direct trips would choose, if they are others."""
+    """The last leg by direct trips: from the sites chosen, and from those that direct trips choose, if others."""
 
     def names(self, trial: Trial) -> list[str]:
         return self.problem.sites.facilities.ids_among(self.is_new & is_open_with(self.problem, trial.opened))
@@ -120,7 +120,10 @@ def study_depots_by_rounds(
         after = chosen if problem is as_given else _at(with_open(as_given, is_open), chosen, dispatcher)
         rounds, direct_costs = findings_of(given, dispatcher, after, effort, None), None
         if choice and (rival := choice.by_direct_trips) and rival is not choice.best:
-            direct_costs = dispatcher.direct(chosen).cost, dispatcher.direct(rival.delivery).cost
+            direct_costs = (
+                dispatcher.direct(chosen).total("cost"),
+                dispatcher.direct(rival.delivery).total("cost"),
+            )
     return RoundDepots(
         request=request,
         as_given=as_given,
