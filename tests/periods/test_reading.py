@@ -160,3 +160,27 @@ def test_a_column_of_words_called_storage_is_ignored_as_it_was():
 def test_what_cannot_be_read_says_why(demand, message):
     with pytest.raises(gt.InputError, match=message):
         read(WORKS, demand)
+
+
+@pytest.mark.parametrize(
+    ("headers", "figures", "ignored"),
+    [
+        ("Oct actual,Forecast Nov,Dec (plan)", "4,10,16", None),
+        ("Oct,Nov,Dec,Total", "4,10,16,30", None),
+        ("Oct,Nov,Dec,Q4", "4,10,16,30", "Q4"),
+        ("Dec 2026,Q4 2026,Jan 2027,Feb 2027", "4,4,10,16", "Q4 2026"),
+        ("Oct,Novmber,Dec,Jan", "4,7,10,16", "Novmber"),
+        ("Gen,Feb,Mar,Apr", "7,4,10,16", "Gen"),
+    ],
+)
+def test_numbers_among_the_months_count_once_or_are_warned_of(headers, figures, ignored):
+    plan = gt.solve(read(WORKS, f"name,{headers}\nShop,{figures}"))
+    assert plan.cost == COST
+    messages = [warning.message for warning in plan.warnings]
+    assert [f'under "{ignored}" were ignored' in message for message in messages] == [True] * bool(ignored)
+
+
+@pytest.mark.parametrize("headers", ["Nov,Dec,Nov", "Nov actual,Nov forecast,Dec", "Nov,Dec,November"])
+def test_a_month_that_stands_twice_is_refused(write_csv, headers):
+    with pytest.raises(gt.InputError, match="both give the demand of Nov"):
+        gt.read(table(WORKS), write_csv(f"name,{headers}\nShop,4,10,16"), table(LANES), periods=True)

@@ -8,12 +8,14 @@ import numpy as np
 
 from geotransport.io.reading.formats.cells import Sheet, as_text, quote
 from geotransport.io.reading.hints import Hints
-from geotransport.io.reading.periods.labels import meaning_of
+from geotransport.io.reading.periods.labels import Meaning, meaning_of
 from geotransport.io.reading.report import Report
 from geotransport.io.reading.tables import headers, layout
 from geotransport.io.reading.tables.table import Table
 from geotransport.io.reading.tables.trimming import trim
 from geotransport.io.reading.vocabulary import NUMERIC_ROLES
+from geotransport.model.names import fold, terms
+from geotransport.model.notices import listing
 from geotransport.model.options import option
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d([ T]00:00(:00)?)?|\d\d?[./]\d\d?[./](19|20)?\d\d")
@@ -21,7 +23,13 @@ _NUMBERED = re.compile(
     r"(p|t|m|q|w|wk|kw|cw|period|month|week|quarter|okres|tydzien|monat|woche|mois|semaine|mes|semana)\W?\d\d?",
     re.IGNORECASE,
 )
-_MOST_COLUMNS = 2000
+_QUARTER = re.compile(r"(q|qtr|quarter)\W?[1-4]", re.IGNORECASE)
+# Beside a period, these tell how its figures were got, and not what they are.
+_KINDS_OF_FIGURE = terms(
+    "forecast, fcst, actual, actuals, plan, budget, Prognose, Ist, prognoza, prévision, réel, previsión, real"
+)
+_TOTAL = re.compile(r"total|sum|gesamt|razem|year|annual|^fy", re.IGNORECASE)
+_MOST_COLUMNS, _SAMPLE_ROWS = 2000, 200
 
 
 @dataclass(frozen=True)
@@ -45,14 +53,28 @@ def _split(column: int, header: str) -> _Headed | None:
             claim = headers.site_claim(figure) if _is_period(period := period.strip("() ")) else None
             if claim and claim[0] in NUMERIC_ROLES:
                 return _Headed(column, period, figure)
+            if fold(figure) in _KINDS_OF_FIGURE and _is_period(period):
+                return _Headed(column, period, "")
     return None
+
+
+def _without_subtotals(found: list[_Headed]) -> list[_Headed]:
+    """Quarters beside months would count the same goods twice."""
+    meanings = [meaning_of(each.period) or Meaning() for each in found]
+    if not any(each.month or each.length == "month" for each in meanings):
+        return found
+    return [
+        each
+        for each, meaning in zip(found, meanings, strict=True)
+        if meaning.length != "quarter" and not _QUARTER.fullmatch(each.period)
+    ]
 
 
 def _find(sheet: Sheet) -> tuple[int, list[_Headed]] | None:
     """The row of headers, and those that are periods."""
     for row, cells in enumerate(sheet.cells[: layout.HEADER_WITHIN_ROWS, :_MOST_COLUMNS]):
         texts = [(column, as_text(cell)) for column, cell in enumerate(cells) if cell != ""]
-        found = [headed for column, text in texts if (headed := _split(column, text))]
+        found = _without_subtotals([headed for column, text in texts if (headed := _split(column, text))])
         if len({each.period for each in found}) > 1:
             return row, found
         if sum(map(layout.is_number, (text for _, text in texts))) > 1:
@@ -94,7 +116,35 @@ def wide_tables(sheet: Sheet, hints: Hints, report: Report) -> list[Table] | Non
     (table,) = layout.find_tables(stand_in, hints, report)
     first, last = (quote(headed[at].period) for at in (0, -1))
     table.note(f"read {first} to {last} as periods, of the {' and '.join(dict.fromkeys(roles))}.")
-    return [_lengthened(trim(table), headed, roles)]
+    table = trim(table)
+    _refuse_repeats(table, [*map(as_text, sheet.cells[row])], headed, roles)
+    _warn_of_strays(table, [each.column for each in headed])
+    return [_lengthened(table, headed, roles)]
+
+
+def _refuse_repeats(table: Table, names: list[str], headed: list[_Headed], roles: list[str]) -> None:
+    first: dict[tuple[object, str], int] = {}
+    for each, role in zip(headed, roles, strict=True):
+        if (
+            other := first.setdefault((meaning_of(each.period) or each.period, role), each.column)
+        ) != each.column:
+            cause = f"{quote(names[other])} and {quote(names[each.column])} both give the {role} of {each.period}."
+            table.refuse_header(cause, "Keep one, or add their years, as in Jan 2027.", "ambiguous")
+
+
+def _warn_of_strays(table: Table, columns: list[int]) -> None:
+    """Numbers among the periods or next to them may be a period that is misspelt, unless they are a total."""
+    cells, taken = table.body.cells, {*columns, *table.columns.index.values()}
+    strays = [
+        quote(table.headers[column])
+        for column in range(max(columns[0] - 1, 0), min(columns[-1] + 2, len(table.headers)))
+        if column not in taken
+        and not _TOTAL.search(table.headers[column])
+        and any(layout.is_number(cell) for cell in cells[:_SAMPLE_ROWS, column] if cell != "")
+    ]
+    if strays:
+        remedy = "To plan one as a period, head it as the others are; a subtotal is rightly left out."
+        table.warn("column-ignored", f"the numbers under {listing(strays)} were ignored. {remedy}")
 
 
 def _bare_role(sheet: Sheet, others: list[str], hints: Hints) -> str:

@@ -56,6 +56,9 @@ def saved_sheets(document: Any, label: str) -> list[Sheet]:
         sites = _site_features(document, points, label)
     elif "schema" in document and "type" not in document:
         header = header_of(document, label)
+        if "rounds" in document:
+            remedy = "Give the inputs that they came from, or a scenario file that names those."
+            raise unreadable(f"{label} holds delivery rounds, which are a result and no input.", remedy)
         if not document.keys() & {"settings", "flows"}:
             return []
         sites = _sheet(_numbered(document.get("sites"), label, "sites"), f"{label}, sites")
