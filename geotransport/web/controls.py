@@ -40,6 +40,8 @@ _CONTROLS = {
     "round_cost": "“Cost of a round”",
     "days": "“Days to route”",
     "draws": "“Repeat under the known errors”",
+    "demand_spread": "“Demand may be off by”",
+    "rate_spread": "“Prices may be off by”",
     "anywhere": "“Any town”",
     "objective": "“Aim”",
     "through": "“pass-through”",

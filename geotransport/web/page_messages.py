@@ -90,6 +90,7 @@ class DepotOptions(Model):
     fixed_cost: float = 0.0
     draws: int | None = None
     demand_spread: float | None = None
+    rate_spread: float | None = None
     rounds: bool = False
 
 

@@ -25,12 +25,8 @@ Near = tuple[float, float] | None
 
 def places_called(name: str, country: str, near: Near) -> list[Place]:
     """Those of that name, the large and the near first; then those of nearly that name."""
-    query, found = Query(name, country), find_candidates(Query(name, country))
-    numbers = np.array([candidate.number for candidate in found], dtype=np.int64)
-    named = _likeliest(numbers, np.array([candidate.fit for candidate in found]), near)
-    anchor = np.array([near] if near else []).reshape(-1, 2)
-    similar = Suggester(anchor).similar(name, stated_areas(query) or []) if name.strip() else []
-    return [gazetteer().place(number) for number in list(dict.fromkeys([*named, *similar]))[:_MOST_PLACES]]
+    query = Query(name, country)
+    return list(dict.fromkeys([*_named(query, near), *_similar(query, near)]))[:_MOST_PLACES]
 
 
 def place_at(lon: float, lat: float) -> list[Place]:
@@ -39,12 +35,27 @@ def place_at(lon: float, lat: float) -> list[Place]:
 
 def choices_for(text: str, near: Near) -> list[dict[str, Any]]:
     """For a name, its first letters or a postcode. Each has a larger town nearby, to tell namesakes apart."""
-    named, begun = places_called(text, "", near), _beginning(text, near)
+    named, begun = _named(Query(text), near), _beginning(text, near)
     # While "Wars" is being typed, a village of that name is less likely than Warsaw.
     largest = max((place.population for place in named), default=0)
     leading = [place for place in begun[:3] if place.population > 20 * largest]
-    places = dict.fromkeys([*_at_postcode(text, near), *leading, *named, *begun])
+    places = dict.fromkeys(
+        [*_at_postcode(text, near), *leading, *named, *begun, *_similar(Query(text), near)]
+    )
     return [asdict(place) | {"near": _landmark(place)} for place in list(places)[: 2 * _MOST_PLACES]]
+
+
+def _named(query: Query, near: Near) -> list[Place]:
+    found = find_candidates(query)
+    numbers = np.array([candidate.number for candidate in found], dtype=np.int64)
+    ranked = _likeliest(numbers, np.array([candidate.fit for candidate in found]), near)
+    return [*map(gazetteer().place, ranked[:_MOST_PLACES])]
+
+
+def _similar(query: Query, near: Near) -> list[Place]:
+    suggester = Suggester(np.array([near] if near else []).reshape(-1, 2))
+    numbers = suggester.similar(query.town, stated_areas(query) or []) if query.town.strip() else []
+    return [*map(gazetteer().place, numbers)]
 
 
 def _likeliest(numbers: Ints, fit: Floats, near: Near) -> list[int]:

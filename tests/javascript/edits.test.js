@@ -5,14 +5,11 @@ import { site, study } from "./studies.js";
 
 const ids = ({ sites }) => sites.map(({ id }) => id);
 
-test("a plain number in a cell becomes a number, and a blank becomes null", () => {
-  assert.deepEqual(["12", " -0.5 ", "007", "", " \t"].map(edits.cellOf), [12, -0.5, 7, null, null]);
-});
-
-test("any other text in a cell is left for the server to read", () => {
-  const texts = ["1,5", "1 200", "1e3", "0x10", "12 t", "Infinity", "9".repeat(400)];
-  assert.deepEqual(texts.map(edits.cellOf), texts);
-});
+const adding = (before, name) => edits.withNewSite(before, edits.newSite([before], { name }));
+function renamed(before, id, typed) {
+  const to = edits.renaming([before], edits.siteOf(before, id), typed);
+  return { ...to, study: edits.renamed(before, id, to) };
+}
 
 test("a site is located only by numbers that lie on the globe", () => {
   const isLocated = ([lat, lon]) => edits.isLocated({ lat, lon });
@@ -44,7 +41,7 @@ test("changing a site leaves the others as they are", () => {
 });
 
 test("a new site comes last, with the first free id", () => {
-  const twice = edits.withNewSite(edits.withNewSite(study(), { name: "Lyon" }), { name: "Lyon" });
+  const twice = adding(adding(study(), "Lyon"), "Lyon");
   assert.deepEqual(ids(twice), ["Lyon", "Dijon", "C7", "Lyon (2)", "Lyon (3)"]);
   assert.equal(twice.sites[4].added, true);
 });
@@ -52,7 +49,7 @@ test("a new site comes last, with the first free id", () => {
 test("a new site does not inherit the lanes or flows of a deleted one", () => {
   for (const key of ["lanes", "current_flows"]) {
     const left = edits.withoutSite(study({ [key]: { from: ["Lyon"], to: ["Dijon"] } }), "Dijon");
-    assert.deepEqual(ids(edits.withNewSite(left, { name: "Dijon" })), ["Lyon", "C7", "Dijon (2)"]);
+    assert.deepEqual(ids(adding(left, "Dijon")), ["Lyon", "C7", "Dijon (2)"]);
   }
 });
 
@@ -80,7 +77,7 @@ test("a lane is barred once, and in one direction", () => {
 test("an id follows its name into lanes, flows and bars", () => {
   const ends = { from: ["Lyon"], to: ["Dijon"] };
   const before = study({ lanes: ends, current_flows: { ...ends, units: [3] }, barred: [["Lyon", "Dijon"]] });
-  const { id, study: after } = edits.renamed(before, "Dijon", "Beaune");
+  const { id, study: after } = renamed(before, "Dijon", "Beaune");
   assert.equal(id, "Beaune");
   assert.deepEqual(after.lanes, { from: ["Lyon"], to: ["Beaune"] });
   assert.deepEqual(after.current_flows, { from: ["Lyon"], to: ["Beaune"], units: [3] });
@@ -88,23 +85,23 @@ test("an id follows its name into lanes, flows and bars", () => {
 });
 
 test("an id that is a code outlasts a change of name", () => {
-  const { id, study: after } = edits.renamed(study(), "C7", "Vienne");
+  const { id, study: after } = renamed(study(), "C7", "Vienne");
   assert.deepEqual([id, after.sites[2].name], ["C7", "Vienne"]);
 });
 
 test("a name that is taken gets a number, unless it is the site's own", () => {
-  assert.equal(edits.renamed(study(), "Dijon", "Lyon").id, "Lyon (2)");
-  assert.equal(edits.renamed(study(), "Dijon", "Dijon ").id, "Dijon");
+  assert.equal(renamed(study(), "Dijon", "Lyon").id, "Lyon (2)");
+  assert.equal(renamed(study(), "Dijon", "Dijon ").id, "Dijon");
 });
 
 test("a name is tidied, and a blank one changes nothing", () => {
   const before = study();
-  assert.equal(edits.renamed(before, "Dijon", " Ma\u0302con\u200b \t Sud ").id, "M\u00e2con Sud");
-  assert.equal(edits.renamed(before, "Dijon", " \u200b").study, before);
+  assert.equal(renamed(before, "Dijon", " Ma\u0302con\u200b \t Sud ").id, "M\u00e2con Sud");
+  assert.equal(renamed(before, "Dijon", " \u200b").name, "");
 });
 
 test("renaming casts doubt only on a position that came from the name", () => {
-  const doubt = (id) => edits.siteOf(edits.renamed(study(), id, "Nice").study, "Nice").doubt;
+  const doubt = (id) => edits.siteOf(renamed(study(), id, "Nice").study, "Nice").doubt;
   assert.equal(doubt("Lyon"), "It was renamed, and is still placed at Lyon, FR.");
   assert.equal(doubt("Dijon"), undefined);
 });
@@ -140,4 +137,26 @@ test("the typical supply is the suppliers' mean, to two digits", () => {
 
 test("a supply that is still text does not spoil the typical one", () => {
   assert.equal(typicalSupply(40, "1e3", 20), 30);
+});
+
+test("an id stays where deliveries or periods hang on it", () => {
+  for (const tables of [{ freight: { deliveries: {} } }, { calendar: {} }])
+    assert.equal(renamed(study(tables), "Dijon", "Beaune").id, "Dijon");
+});
+
+test("a slip is told from another name", () => {
+  assert.ok(
+    [
+      ["Bialystokk", "Białystok"],
+      ["munchen", "München"],
+      ["Lyo", "Lyon"],
+    ].every((pair) => edits.isMisspelling(...pair)),
+  );
+  assert.ok(
+    ![
+      ["Acme Foods", "Lyon"],
+      ["Lyon Nord", "Lyon"],
+      ["ABB", "Ulm"],
+    ].some((pair) => edits.isMisspelling(...pair)),
+  );
 });

@@ -51,15 +51,17 @@ interface Rules {
   maximise: boolean;
 }
 
+interface Rates {
+  rate: number;
+  truck_rate: number | null;
+  inbound_rate: number | null;
+  carbon_price: number;
+  fuel_surcharge?: number;
+}
+
 interface Settings {
   currency: string;
-  rates: {
-    rate: number;
-    truck_rate: number | null;
-    inbound_rate: number | null;
-    carbon_price: number;
-    fuel_surcharge?: number;
-  };
+  rates: Rates;
   country: string | null;
   roads: "builtin" | "straight";
   local_km: number;
@@ -119,6 +121,7 @@ interface DepotOptions {
   fixed_cost?: number;
   draws?: number | null;
   demand_spread?: number | null;
+  rate_spread?: number | null;
 }
 
 type Paths<T> = {

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { beforeEach, test } from "node:test";
 import { withValue } from "../../geotransport/web/static/edits.js";
 import {
+  change,
   commit,
   correct,
   current,
@@ -24,7 +25,7 @@ const labels = (steps) => steps.map(({ label }) => label);
 
 beforeEach(() => {
   update(blank);
-  commit("open", { key: "one", study: first, baseline: null });
+  commit("open", { key: "one", study: first, data: first, baseline: null, scenarios: [] });
 });
 
 test("the first opening cannot be undone, and nothing can be redone", () => {
@@ -34,8 +35,8 @@ test("the first opening cannot be undone, and nothing can be redone", () => {
 });
 
 test("undo and redo walk the same steps, under the same labels", () => {
-  correct("a", second);
-  correct("b", third);
+  correct("a", () => second);
+  correct("b", () => third);
   undo();
   assert.equal(opened().study, second);
   undo();
@@ -46,51 +47,49 @@ test("undo and redo walk the same steps, under the same labels", () => {
 });
 
 test("an edit after undo drops what could be redone", () => {
-  correct("a", second);
+  correct("a", () => second);
   undo();
-  correct("b", third);
+  correct("b", () => third);
   assert.deepEqual([labels(state.past), state.future], [["b"], []]);
 });
 
 test("only the last hundred steps are kept", () => {
-  for (let step = 1; step <= 103; step++) correct(`${step}`, second);
+  for (let step = 1; step <= 103; step++) correct(`${step}`, () => second);
   assert.deepEqual([state.past.length, state.past[0].label], [100, "4"]);
 });
 
 test("an edit or an undo ends the placing of a site", () => {
-  for (const act of [() => correct("a", second), undo]) {
+  for (const act of [() => correct("a", () => second), undo]) {
     update({ placing: "Lyon" });
     act();
     assert.equal(state.placing, null);
   }
 });
 
-test("the first what-if pins the plan on screen, and later ones keep it", () => {
-  solve();
-  tryOut("a", second);
-  solve();
-  tryOut("b", third);
-  assert.equal(opened().baseline, first);
+test("a what-if leaves the data alone, and a correction reaches both", () => {
+  tryOut("a", (each) => withValue(each, "settings.rules.max_km", 50));
+  correct("b", (each) => withValue(each, "settings.currency", "PLN"));
+  const both = [opened().data, opened().study].map(({ settings }) => [
+    settings.currency,
+    settings.rules.max_km,
+  ]);
+  assert.deepEqual(both, [
+    ["PLN", null],
+    ["PLN", 50],
+  ]);
 });
 
-test("a correction pins nothing, and nor does a what-if with no plan", () => {
-  tryOut("a", second);
-  solve();
-  correct("b", third);
-  assert.equal(opened().baseline, null);
-});
-
-test("the baseline is counted as the study is, but keeps its own rules", () => {
-  solve();
-  tryOut("a", withValue(withValue(first, "settings.currency", "PLN"), "settings.rules.max_km", 50));
-  const { currency, rules } = opened().baseline.settings;
-  assert.deepEqual([currency, rules.max_km], ["PLN", null]);
+test("an edit is a correction, unless the user says that edits are what-ifs", () => {
+  change("a", () => second);
+  update({ isTrying: true });
+  change("b", () => third);
+  assert.ok(opened().data === second && opened().study === third);
 });
 
 test("after an edit, the last plan is shown but is not current", () => {
   solve();
   assert.equal(current(), state.solved);
-  correct("a", second);
+  correct("a", () => second);
   assert.deepEqual([current(), shown()], [null, state.solved]);
 });
 

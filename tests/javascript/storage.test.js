@@ -17,18 +17,20 @@ beforeEach(() => {
   globalThis.indexedDB = new IDBFactory();
 });
 
-/** Loads the page in the tab that has this session, does `work`, and gives the work that it found at first. */
-async function visit(session, type, work) {
+/** Loads the page in the tab that has this session, starts work of that name, and gives the name that it found. */
+async function visit(session, type, name) {
   globalThis.sessionStorage = session;
   Object.defineProperty(performance, "getEntriesByType", { value: () => [{ type }], configurable: true });
   // Node runs a module only once, so each load needs its own copy.
   const folder = mkdtempSync(join(copies, "load-"));
   cpSync(new URL("../../geotransport/web/static", import.meta.url), folder, { recursive: true });
   const load = (name) => import(pathToFileURL(join(folder, name)));
-  const kept = await (await load("storage.js")).restore();
-  (await load("state.js")).update({ work });
+  const storage = await load("storage.js");
+  const kept = await storage.restore();
+  (await load("state.js")).update({ ...kept, ...(name !== undefined && { work: { name, data: {} } }) });
   await null;
-  return kept.work;
+  session.newer = (await storage.recent()).filter(({ isNewer }) => isNewer).map(({ work }) => work.name);
+  return kept.work?.name;
 }
 
 test("a new tab takes the latest work, and a reload takes its own", async () => {
@@ -36,6 +38,8 @@ test("a new tab takes the latest work, and a reload takes its own", async () => 
   assert.equal(await visit(one, "navigate", "Poland"), undefined);
   assert.equal(await visit({}, "navigate", "Europe"), "Poland");
   assert.equal(await visit(one, "reload"), "Poland");
+  assert.deepEqual(one.newer, ["Europe"]);
+  assert.equal(await visit({}, "navigate"), "Europe", "a reload does not make old work the newest");
 });
 
 test("a duplicated tab starts from the original's work, and leaves it alone", async () => {

@@ -15,6 +15,7 @@ HERE = Path(__file__).parent
 SERVED = {
     "Site": study.Site.model_fields,
     "Settings": study.StudySettings.model_fields,
+    "Rates": study.Rates.model_fields,
     "Study": study.Study.model_fields,
     "Rules": [field.name for field in fields(Rules)],
     "Vehicle": [field.name for field in fields(Vehicle)],

@@ -1,66 +1,11 @@
 """The planner as its user meets it: in Chromium, with no network."""
 
-import re
-
 import openpyxl
 import pytest
-from browser import TABLET, chromium, visit  # noqa: F401
+from browser import TABLET
 from playwright.sync_api import expect
+from web.pointing import PATIENCE, button, cost, download, downloaded, expect_cost, on_map, open_poland
 from web.serving import serving, silent_router
-
-PATIENCE = {"timeout": 30_000}
-SCREEN_POINT = """([lat, lon]) => {
-    const { x, y } = planMap.leaflet.latLngToContainerPoint([lat, lon]);
-    const { left, top } = planMap.leaflet.getContainer().getBoundingClientRect();
-    return [left + x, top + y];
-}"""
-
-
-@pytest.fixture
-def browse(visit, planner):  # noqa: F811
-    """A page that must raise no error, breach no policy and ask for nothing outside."""
-    visits = []
-
-    def open_page(server=planner, **options):
-        visits.append(visit(str(server.base_url), **options))
-        visits[-1].page.wait_for_selector("main:visible")
-        return visits[-1].page
-
-    yield open_page
-    for seen in visits:
-        assert seen.blocked == []
-        assert [error for error in seen.errors if not re.search(r"status of 4\d\d", error)] == []
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def cost(page):
-    """Once the plan for the study as it stands is on screen."""
-    return page.wait_for_selector("#summary[aria-busy=false] #figures:not(.stale) b", **PATIENCE).inner_text()
-
-
-def expect_cost(page, value):
-    text = value if isinstance(value, str) else f"{value:,.2f}"
-    expect(page.locator("#figures:not(.stale) b").first).to_have_text(text, **PATIENCE)
-
-
-def on_map(page, lat, lon):
-    page.wait_for_selector(".plan-label")
-    return page.evaluate(SCREEN_POINT, [lat, lon])
-
-
-def downloaded(page, folder, action):
-    with page.expect_download(**PATIENCE) as event:
-        action()
-    event.value.save_as(path := folder / event.value.suggested_filename)
-    return path
-
-
-def open_poland(page):
-    page.locator("[data-example=poland]").click()
-    return cost(page)
 
 
 def test_the_whole_journey(browse, cli, write_csv, tmp_path):
@@ -115,14 +60,14 @@ def test_the_whole_journey(browse, cli, write_csv, tmp_path):
     button(page, "↷ Redo").click()
     expect_cost(page, final)
 
-    def download(name):
-        button(page, "Download").click()
-        return downloaded(page, tmp_path, page.locator("#downloads").get_by_role("button", name=name).click)
-
-    assert download("PNG").read_bytes().startswith(b"\x89PNG")
-    report = download("Report").read_text(encoding="utf-8")
+    assert download(page, tmp_path, "PNG").read_bytes().startswith(b"\x89PNG")
+    report = download(page, tmp_path, "Report").read_text(encoding="utf-8")
     assert final in report and f"{before['cost']:,.2f}" in report
-    assert openpyxl.load_workbook(download("Workbook")).sheetnames == ["summary", "flows", "sites"]
+    assert openpyxl.load_workbook(download(page, tmp_path, "Workbook")).sheetnames == [
+        "summary",
+        "flows",
+        "sites",
+    ]
     study = downloaded(page, tmp_path, button(page, "Save study").click)
     assert study.name == "spring.study.json"
     assert f"{cli('solve', study, '--json').json['totals']['cost']:,.2f}" == final

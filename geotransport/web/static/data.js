@@ -19,8 +19,8 @@ watch(
       byId("data-read"),
       read?.history && [
         element("h3", {}, "The shipments"),
-        ...findingParts(read.history),
         element("p", {}, next),
+        ...findingParts(read.history),
       ],
       read &&
         source &&

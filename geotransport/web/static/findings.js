@@ -2,15 +2,15 @@
 
 import { byId, element, fill, sentence, table } from "./dom.js";
 
-/** @param {Findings["tables"][0]} found */
-function titled({ title, columns, rows, text_columns: textColumns }) {
+/** Only the first is unfolded. @param {Findings["tables"][0]} found @param {number} place */
+function titled({ title, columns, rows, text_columns: textColumns }, place) {
   const headings = columns.map((text, at) => (at < textColumns ? text : ` ${text}`));
   const scroller = element(
     "div.wide",
     { tabIndex: 0, role: "group", ariaLabel: title },
     table(headings, rows),
   );
-  return [element("h4", {}, title), scroller];
+  return element("details", { open: place === 0 }, element("summary", {}, title), scroller);
 }
 
 function picture([name, src]) {
@@ -28,5 +28,5 @@ export const findingParts = ({ remarks, tables, pictures, warnings = [] }) => [
   ...remarks.map((text) => element("p", {}, text)),
   ...warnings.map((text) => element("p.doubt", {}, text)),
   ...Object.entries(pictures).map(picture),
-  ...tables.flatMap(titled),
+  ...tables.map(titled),
 ];

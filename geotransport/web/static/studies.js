@@ -14,7 +14,7 @@ const form = byId("depot-question");
 const FILES = { html: "Report", xlsx: "Workbook" };
 const ROUND_FILES = { ...FILES, "sheets.html": "Drivers' sheets", gpkg: "GeoPackage" };
 
-/** One question, whose answer stands until the study changes. */
+/** One question, whose answer is marked once the study changes. */
 class Question {
   /** @type {Study | null} */
   study = null;
@@ -24,16 +24,27 @@ class Question {
     this.job = new Job(title);
     this.container = container;
     watch(
-      ({ work }) => [work?.study, work?.key],
+      ({ work }) => [work?.study],
       (study) => study !== this.study && this.outdate(),
+    );
+    watch(
+      ({ work }) => [work?.key],
+      () => fill(container),
     );
   }
 
   outdate() {
     this.job.stop();
     this.study = null;
-    const isShown = this.container.children.length > 0;
-    fill(this.container, isShown && element("p.fine", {}, "The study has changed since. Ask again."));
+    const note = element(
+      "p.doubt.outdated",
+      {},
+      "This is for the study as it was. Ask again for the one on screen.",
+    );
+    const { container } = this;
+    container.querySelector(".primary")?.remove();
+    if (container.querySelector(".problem")) fill(container);
+    if (container.firstChild && !container.querySelector(".outdated")) container.prepend(note);
   }
 
   /** @param {Study} study @param {DepotOptions | null} depots @param {(found: Findings) => Child} action */
@@ -67,6 +78,7 @@ function tryThese(chosen) {
     .map((site) => newSite(casesOf(opened()), { ...site, candidate: false }));
   const rules = { ...study.settings.rules, choose: candidates.length ? chosen.length - added.length : null };
   const tried = { ...decided, sites: [...decided.sites, ...added], settings: { ...study.settings, rules } };
+  byId("depots-found").focus({ preventScroll: true });
   tryOut("try the best depots", () => tried, { trial: null });
 }
 
@@ -76,6 +88,7 @@ form.onsubmit = (event) => {
   const { role, quantity, fixed_cost } = sure(state.depot);
   const given = new FormData(form);
   const number = (name) => (given.get(name) ? Number(given.get(name)) : null);
+  const share = (name) => (number(name) ?? 0) / 100 || null;
   const [anywhere, rounds] = [
     given.get("where") === "anywhere",
     given.has("rounds") && Boolean(opened().study.rounds),
@@ -87,7 +100,7 @@ form.onsubmit = (event) => {
     choose: given.get("objective") === "fewest" ? null : number("choose"),
     objective: String(given.get("objective")),
     ...(anywhere && { supply: quantity, through: role === "depot", fixed_cost }),
-    ...(isSure && { draws: number("draws"), demand_spread: (number("spread") ?? 0) / 100 || null }),
+    ...(isSure && { draws: number("draws"), demand_spread: share("demand"), rate_spread: share("prices") }),
   };
   depots.ask(
     withoutTrial(opened()),
@@ -107,7 +120,8 @@ function tidyForm() {
     rounds: isByRounds,
     sure: mayDraw,
     draws: mayDraw && given.has("sure"),
-    spread: mayDraw && given.has("sure"),
+    demand: mayDraw && given.has("sure"),
+    prices: mayDraw && given.has("sure"),
   };
   for (const [name, shows] of Object.entries(isShown)) form.elements[name].closest("label").hidden = !shows;
 }
