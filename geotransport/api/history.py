@@ -189,6 +189,10 @@ def price(
     date_order: str | None = None,
     factors: Source | None = None,
     statement: bool | None = None,
+    fill_gaps: bool | None = None,
+    truck_height_m: float | None = None,
+    truck_weight_t: float | None = None,
+    truck_length_m: float | None = None,
 ) -> Audit:
     """Charge each shipment of a history by a rate card. A table of sites may place them. The options are `read`'s.
 
@@ -212,6 +216,11 @@ def calibrate(
     date_order: str | None = None,
     headroom: float | str | None = None,
     max_left_out: float | str | None = None,
+    other_lanes: bool | None = None,
+    fill_gaps: bool | None = None,
+    truck_height_m: float | None = None,
+    truck_weight_t: float | None = None,
+    truck_length_m: float | None = None,
 ) -> Calibration:
     """Fit a rate card to a history's freight, and test it on the last fifth. The options are `read`'s."""
     options = reading_options(locals())

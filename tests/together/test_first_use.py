@@ -1,9 +1,15 @@
 """What a new user meets first."""
 
+import argparse
+import inspect
 import subprocess
 import sys
 
 import pytest
+
+import geotransport as gt
+from geotransport.cli import build_parser
+from geotransport.model.options import OPTIONS
 
 SITES = "name,role,quantity,candidate,modes\nA,supplier,30,,{}\nT,depot,,yes,{}\nX,recipient,30,,"
 LANES = "from,to,km\nA,T,600\nT,X,50\nA,X,900"
@@ -55,3 +61,25 @@ def test_a_factor_is_called_extrapolated_by_the_load_that_is_carried(cli, write_
     truck = "--vehicle", "articulated", "--unit-kg", 1000, "--capacity", 24, "--load-factor", share
     run = cli("solve", write_csv(SITES.format("", "")), write_csv(LANES), *truck)
     assert ("extrapolated" in run.out, run.status) == (is_extrapolated, 0)
+
+
+@pytest.mark.parametrize(
+    ("command", "functions"),
+    [
+        ("solve", [gt.read, gt.solve, gt.compare]),
+        ("depots", [gt.read, gt.locate_depots]),
+        ("rounds", [gt.read, gt.plan_rounds]),
+        ("tradeoff", [gt.read, gt.pareto_front]),
+        ("price", [gt.price]),
+        ("calibrate", [gt.calibrate]),
+    ],
+)
+def test_each_flag_is_a_keyword_in_python(command, functions):
+    takers = [*functions, gt.Tariff, gt.Vehicle, gt.Rules, *[gt.Network.replace] * (gt.read in functions)]
+    keywords = {name for each in takers for name in inspect.signature(each).parameters}
+    actions = build_parser()._subparsers._group_actions[0].choices[command]._actions
+    # A vehicle of one's own is a `Vehicle`.
+    flags = {each.dest for each in actions if each.help != argparse.SUPPRESS} & OPTIONS.keys() - {
+        "own_vehicle"
+    }
+    assert [name for name in flags if keywords.isdisjoint({name, OPTIONS[name].keyword})] == []
