@@ -11,6 +11,9 @@ from geotransport.cli import build_parser
 from geotransport.web.app import Launch, create_app
 
 PROMISED = set(Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines())
+# They are the same in whichever document they stand.
+SHARED_PARTS = {key: f"PLAN.{key}" for key in ("settings", "flows", "warnings")} | {"statement": "STATEMENT"}
+TWO_MODES = "from,to,mode,km,unit_cost\nA,X,road,100,5\nA,X,rail,100,9"
 
 
 def arguments(name, function):
@@ -59,7 +62,7 @@ def keys(value, path):
         for key, item in value.items():
             here = f"{'PLAN' if is_plan else path}.{key}"
             yield f"json {here}"
-            yield from keys(item, f"PLAN.{key}" if key in ("settings", "flows", "warnings") else here)
+            yield from keys(item, SHARED_PARTS.get(key, here))
 
 
 def routes():
@@ -131,6 +134,11 @@ def documents(cli, examples, write_csv):
     )
     found["rounds"] = cli("rounds", shops, "--capacity", 9, "--roads", "straight", "--json").json
     found["depots"].append(cli("depots", *seasons).json)
+    later = saved.with_name("format2")
+    found["solve"] += [cli("solve", later / f"{name}.toml", "--json").json for name in ("seasons", "rail")]
+    found["depots"] += [cli("depots", later / name, "--json").json for name in ("siting.toml", "vans.toml")]
+    modes = write_csv("name,supply,demand\nA,2,\nX,,2"), write_csv(TWO_MODES)
+    found["tradeoff"] = [found["tradeoff"], cli("tradeoff", *modes, "--unit-kg", 1000, "--json").json]
     return found
 
 
