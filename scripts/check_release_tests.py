@@ -45,10 +45,11 @@ class Private:
 def pytest_configure(config):
     real_import, tests = builtins.__import__, str(config.rootpath / "tests")
 
-    def public_import(name, scope=None, local=None, names=(), level=0):
-        if str((scope or {}).get("__file__")).startswith(tests) and name.startswith("geotransport."):
-            return real_import(name, scope, local, names, level) if name in DOORS else Private(name)
-        return real_import(name, scope, local, names, level)
+    def public_import(name, globals=None, *others, **keywords):
+        is_private = name.startswith("geotransport.") and name not in DOORS
+        if is_private and str((globals or {}).get("__file__")).startswith(tests):
+            return Private(name)
+        return real_import(name, globals, *others, **keywords)
 
     builtins.__import__ = public_import
 

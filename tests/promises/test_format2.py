@@ -1,12 +1,13 @@
 """Files of format 2, as released. They must always open whole. Never regenerate them.
 
-seasons: 330 units go 100 km at 0.1, for 3,300. Making 290 tea at 5 and 30 wine at 8 costs 1,690. October carries over 40
-and November 50, at 2 each.
+seasons: 330 units go 100 km at 0.1, for 3,300. Making 290 tea at 5 and 30 wine at 8 costs 1,690. October
+carries over 40 and November 50, at 2 each.
 
-rail: a unit goes 600 km by train at 0.05, and 50 km in a drop of 5 that costs 20 + 50; both with 10 % for fuel. It pays 1
-at the terminal, and 0.1 a kg for 12 + 6 + 0.5 kg of CO₂. There are 30.
+rail: a unit goes 600 km by train at 0.05, and 50 km in a drop of 5 that costs 20 + 50; both with 10 % for fuel.
+It pays 1 at the terminal, and 0.1 a kg for 12 + 6 + 0.5 kg of CO₂. There are 30.
 
-history: 24 shipments paid 20 each, 0.2 a kg for 14,400 kg and 0.1 for 15,600. The fitted card comes within 0.01 % of that.
+history: 24 shipments paid 20 each, 0.2 a kg for 14,400 kg and 0.1 for 15,600. The fitted card comes within 0.01
+% of that.
 """
 
 from pathlib import Path
