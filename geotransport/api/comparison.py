@@ -19,14 +19,16 @@ from geotransport.api.formats import (
 )
 from geotransport.api.network import Network
 from geotransport.api.plan import Plan
+from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, InputError
 from geotransport.io.documents import json_bytes
 from geotransport.io.study_documents import bridge_document, saving_document
 from geotransport.io.tables import change_table, records
+from geotransport.model import terms
 from geotransport.model.changes import Savings, savings
 from geotransport.model.methods import OWN_PLAN
 from geotransport.model.notices import Notice
-from geotransport.model.options import HOW_SURE, Options, given, names_in, option
+from geotransport.model.options import HOW_SURE, Options, Terms, given, names_in, option
 from geotransport.planning.given import price_given
 from geotransport.render.differences import comparison_remarks, difference_lines, titles
 from geotransport.render.findings import Findings
@@ -46,6 +48,7 @@ REPORT_DPI = 130
 DRAW_OPTIONS = (*names_in(HOW_SURE), "workers", "scheduler")
 
 
+@in_own_terms
 class WithSaving:
     """The members that stand beside `saving`."""
 
@@ -84,6 +87,7 @@ class WithSaving:
         return {"confidence": self.confidence} if self._how_sure else {}
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison(WithSaving):
     """What `compare` returns. `write` takes png, svg and pdf (both maps), html, csv or xlsx (the changes) and json."""
@@ -91,6 +95,10 @@ class Comparison(WithSaving):
     before: Plan
     after: Plan
     _how_sure: HowSure | None = None
+
+    @property
+    def _terms(self) -> Terms:
+        return self.after._terms
 
     @property
     def saving(self) -> float | None:
@@ -217,7 +225,8 @@ def with_draws(comparison: Comparison, request: Request | None) -> Comparison:
 
     if comparison.fair_saving is None:
         raise no_equal_terms()
-    found = plan_confidence(comparison.before._outcome, comparison.after._outcome, request)
+    with terms.used(comparison._terms):
+        found = plan_confidence(comparison.before._outcome, comparison.after._outcome, request)
     return replace(comparison, _how_sure=HowSure(found))
 
 
@@ -229,4 +238,5 @@ def current_plan(network: Network) -> Plan | None:
 def _priced(network: Network) -> Plan:
     problem = network._problem
     assert problem.draft.current is not None
-    return Plan(price_given(problem, problem.draft.current), network._inputs)
+    with terms.used(network._terms):
+        return Plan(price_given(problem, problem.draft.current), network._inputs)

@@ -21,14 +21,16 @@ from geotransport.api.formats import Formats, Style, as_frame, side_by_side
 from geotransport.api.network import Network, as_network
 from geotransport.api.plan import Plan
 from geotransport.api.rounds import RoundPlan, rounds_asked
+from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, InputError
 from geotransport.io.documents import json_bytes
 from geotransport.io.study_documents import bridge_document, depots_document
 from geotransport.io.tables import table_of
+from geotransport.model import terms
 from geotransport.model.checks import switch, unfit
 from geotransport.model.clock import Clock
 from geotransport.model.notices import listing
-from geotransport.model.options import NewDepots, Options, Rounds, Rules, among, given, option
+from geotransport.model.options import NewDepots, Options, Rounds, Rules, Terms, among, given, option
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Vehicle
 from geotransport.render import wording
@@ -54,6 +56,7 @@ if TYPE_CHECKING:
     from geotransport.studies.draws.request import Request
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class DepotStudy(WithSaving):
     """What `locate_depots` returns.
@@ -66,6 +69,10 @@ class DepotStudy(WithSaving):
     _inputs: tuple[Path, ...]
     _current: Plan | None
     _how_sure: HowSure | None = None
+
+    @property
+    def _terms(self) -> Terms:
+        return self._study.after.problem.terms
 
     @property
     def before(self) -> Plan | None:
@@ -283,17 +290,18 @@ def locate_depots(
         cause = f"{option('draws')} compares choices by cost, and {option('objective', objective)} does not."
         remedy = f"Give {option('choose', 'N')} and a target for {option('service')} instead."
         raise InputError(Fault("rival-options", cause, remedy))
-    if by_rounds:
-        from geotransport.api.round_depots import RoundDepotStudy
-        from geotransport.studies.rounds.depots import study_depots_by_rounds
+    with terms.used(network._terms):
+        if by_rounds:
+            from geotransport.api.round_depots import RoundDepotStudy
+            from geotransport.studies.rounds.depots import study_depots_by_rounds
 
-        return RoundDepotStudy(
-            study_depots_by_rounds(network._problem, request, *by_rounds, clock), network._inputs, None
-        )
-    found, how_sure = study.study_depots(network._problem, request, clock), None
-    if repeats:
-        from geotransport.api.draws import HowSure
-        from geotransport.studies.draws.study import depot_confidence
+            return RoundDepotStudy(
+                study_depots_by_rounds(network._problem, request, *by_rounds, clock), network._inputs, None
+            )
+        found, how_sure = study.study_depots(network._problem, request, clock), None
+        if repeats:
+            from geotransport.api.draws import HowSure
+            from geotransport.studies.draws.study import depot_confidence
 
-        how_sure = HowSure(depot_confidence(found, repeats))
+            how_sure = HowSure(depot_confidence(found, repeats))
     return DepotStudy(found, network._inputs, current_plan(network), how_sure)

@@ -12,12 +12,14 @@ from geotransport.api.comparison import current_plan
 from geotransport.api.formats import Formats, as_frame, picture_formats, side_by_side, table_formats
 from geotransport.api.network import Network, as_network
 from geotransport.api.plan import Plan
+from geotransport.api.speaking import in_own_terms
 from geotransport.io.documents import json_bytes
 from geotransport.io.study_documents import front_document, shift_records
 from geotransport.io.study_tables import front_table
+from geotransport.model import terms
 from geotransport.model.checks import whole
 from geotransport.model.clock import Clock
-from geotransport.model.options import Rules
+from geotransport.model.options import Rules, Terms
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Vehicle
 from geotransport.render.front import front_text
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class Front:
     """What `pareto_front` returns.
@@ -39,6 +42,10 @@ class Front:
     _front: front.SolvedFront
     _inputs: tuple[Path, ...]
     _current: Plan | None
+
+    @property
+    def _terms(self) -> Terms:
+        return self._front.points[0].problem.terms
 
     @property
     def points(self) -> tuple[Plan, ...]:
@@ -104,8 +111,9 @@ def pareto_front(
     clock = Clock(time_limit_s)
     max_points = whole(max_points, "max points", least=2)
     network = as_network(network).replace(rules=rules, vehicle=vehicle, fleet=fleet, emissions=emissions)
-    return Front(
-        front.find_front(network._problem, clock, most_points=max_points),
-        network._inputs,
-        current_plan(network),
-    )
+    with terms.used(network._terms):
+        return Front(
+            front.find_front(network._problem, clock, most_points=max_points),
+            network._inputs,
+            current_plan(network),
+        )

@@ -19,6 +19,7 @@ from geotransport.api.network import (
     require_inputs,
     settings_of,
 )
+from geotransport.api.speaking import in_own_terms
 from geotransport.api.statement import Statement
 from geotransport.errors import Fault, InputError
 from geotransport.geo.preparing import locate_and_measure
@@ -32,9 +33,10 @@ from geotransport.io.history_documents import (
     study_text,
 )
 from geotransport.io.tables import Table
+from geotransport.model import terms
 from geotransport.model.freight.history import History
 from geotransport.model.notices import Notice
-from geotransport.model.options import Options, Tariff, option
+from geotransport.model.options import Options, Tariff, Terms, option
 from geotransport.model.settings import Settings
 from geotransport.model.vehicle import Vehicle
 from geotransport.planning.carbon import factor_cautions, haulage_cautions
@@ -49,12 +51,17 @@ if TYPE_CHECKING:
     from geotransport.io.reading import Source
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class Audit:
     """What `price` returns. `write` takes csv or xlsx (the shipments) and json."""
 
     _audit: Audited
     _inputs: tuple[Path, ...]
+
+    @property
+    def _terms(self) -> Terms:
+        return self._audit.settings.terms
 
     @property
     def total(self) -> float:
@@ -85,7 +92,7 @@ class Audit:
 
     @cached_property
     def _statement(self) -> Statement:
-        return Statement(history_statement(self._audit), self._inputs)
+        return Statement(history_statement(self._audit), self._inputs, self._terms)
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
@@ -104,6 +111,7 @@ class Audit:
         return f"<Audit: {len(self._audit.charges):,} shipments, {self.total:,.2f}>"
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class Calibration:
     """What `calibrate` returns. `write` takes csv or xlsx (the rate card), html and json."""
@@ -111,6 +119,10 @@ class Calibration:
     _found: Calibrated
     _settings: Settings
     _inputs: tuple[Path, ...]
+
+    @property
+    def _terms(self) -> Terms:
+        return self._settings.terms
 
     @property
     def rates(self) -> pd.DataFrame:
@@ -187,6 +199,8 @@ def price(
     decimal: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    distance_unit: str | None = None,
+    unit_name: str | None = None,
     factors: Source | None = None,
     statement: bool | None = None,
     fill_gaps: bool | None = None,
@@ -214,6 +228,8 @@ def calibrate(
     decimal: str | None = None,
     encoding: str | None = None,
     date_order: str | None = None,
+    distance_unit: str | None = None,
+    unit_name: str | None = None,
     headroom: float | str | None = None,
     max_left_out: float | str | None = None,
     other_lanes: bool | None = None,
@@ -239,14 +255,15 @@ def audit_of(sources: Sequence[Source], options: Options, tariff: Tariff | None 
     from geotransport.io.reading import read_priced
 
     settings = settings_of(Settings(), tariff, options)
-    bill, card, report = read_priced(
-        sources, hints_of(options), settings, needs_card=not options.get("statement")
-    )
-    warnings = tuple(dict.fromkeys(report.warnings))
-    audit = Audited(bill, card, settings, warnings, tuple(report.notes))
-    audit = replace(
-        audit, warnings=(*warnings, *haulage_cautions(audit.haulage), *factor_cautions(audit.haulage))
-    )
+    with terms.used(settings.terms):
+        bill, card, report = read_priced(
+            sources, hints_of(options), settings, needs_card=not options.get("statement")
+        )
+        warnings = tuple(dict.fromkeys(report.warnings))
+        audit = Audited(bill, card, settings, warnings, tuple(report.notes))
+        audit = replace(
+            audit, warnings=(*warnings, *haulage_cautions(audit.haulage), *factor_cautions(audit.haulage))
+        )
     return Audit(audit, paths_among([*sources, options.get("factors")]))
 
 
@@ -255,7 +272,8 @@ def calibration_of(sources: Sequence[Source], options: Options, tariff: Tariff |
     from geotransport.io.reading.freight.gathering import full_size
 
     settings = settings_of(Settings(), tariff, options)
-    draft = read_draft(sources, hints_of(options), settings=lambda: settings)
+    with terms.used(settings.terms):
+        draft = read_draft(sources, hints_of(options), settings=lambda: settings)
     if draft.bill is None:
         raise InputError(
             Fault(
@@ -283,6 +301,7 @@ def calibration_of(sources: Sequence[Source], options: Options, tariff: Tariff |
         )
     if len(draft.currencies) == 1 and tariff is None and not options.get("currency"):
         settings = replace(settings, tariff=replace(settings.tariff, currency=draft.currencies[0]))
-    found = calibrated(draft, full_size(draft.bill.history, settings))
+    with terms.used(settings.terms):
+        found = calibrated(draft, full_size(draft.bill.history, settings))
     settings = replace(settings, geography=settings_of(draft.settings, tariff, options).geography)
     return Calibration(found, settings, paths_among(sources))

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from geotransport.api.network import Network, hints_of
+from geotransport.api.speaking import in_own_terms
 from geotransport.io.documents import SCHEMA, notice_records
 from geotransport.io.reading import read_draft, sheet_with_positions
 from geotransport.io.tables import Table, lane_table, plain_values, records
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, distinct_part
 from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, ROAD
 from geotransport.model.notices import Notice, counted
@@ -73,11 +75,13 @@ def _typed(text: str) -> str | float:
     return float(text) if is_number and text in (repr(float(text)), f"{float(text):.0f}") else text
 
 
+@in_own_terms
 class DistanceTable:
     """Senders against receivers. Of two modes between them, it shows the road."""
 
     def __init__(self, network: Network) -> None:
         self._problem: Problem = network._problem
+        self._terms = network._terms
         sites, lanes = self._problem.sites, self._problem.lanes
         self._rows, self._columns = np.flatnonzero(~sites.is_recipient), np.flatnonzero(~sites.is_supplier)
         self._sources = [KM_SOURCES[code] for code in np.unique(lanes.km_source) if code]
@@ -107,7 +111,7 @@ class DistanceTable:
         if len(columns) > len(rows):
             corner, rows, columns, km = "to \\ from", columns, rows, km.T
         shown = km[:_MOST_ROWS, :_MOST_COLUMNS]
-        body = ([name, *cells(row, "{:,.1f}".format)] for name, row in zip(rows, shown, strict=False))
+        body = ([name, *cells(row, terms.far)] for name, row in zip(rows, shown, strict=False))
         lines = grid_of_rows([[corner, *columns[:_MOST_COLUMNS]], *body])
         if shown.size < km.size:
             lines.append(
@@ -122,7 +126,9 @@ class DistanceTable:
         for mode in sorted(set(distinct_part(problem.lanes.mode))):
             if (own := problem.router_by(mode)) is not problem.router and own.km_source in sources:
                 method += f"; by {mode}, where no road is shown, {own.description}"
-        key = f"{kind} in km: {method}. {UNKNOWN} is no road, no lane, or a lane with only a cost."
+        key = terms.say(
+            "{} in km: {}. {} is no road, no lane, or a lane with only a cost.", kind, method, UNKNOWN
+        )
         return sections_text(lines, [key])
 
     def _grid(self, values: Floats) -> Floats:

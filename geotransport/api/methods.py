@@ -13,12 +13,14 @@ import numpy as np
 from geotransport.api.formats import Formats, as_frame, figure_formats, table_formats
 from geotransport.api.network import Network, as_network
 from geotransport.api.plan import Plan
+from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, InputError
 from geotransport.io.documents import json_bytes
 from geotransport.io.study_documents import methods_document
 from geotransport.io.study_tables import step_table
+from geotransport.model import terms
 from geotransport.model.notices import Notice
-from geotransport.model.options import Rules
+from geotransport.model.options import Rules, Terms
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Vehicle
 from geotransport.render.working.blocks import Heading
@@ -74,6 +76,7 @@ class MethodResult:
         return f"<MethodResult: starts at {self.start_cost:,.2f}, improvements: {self.improvements}>"
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class MethodComparison:
     """What `compare_methods` returns. `print` gives its tables.
@@ -84,6 +87,11 @@ class MethodComparison:
 
     _study: MethodStudy
     _inputs: tuple[Path, ...]
+
+    @property
+    def _terms(self) -> Terms:
+        """With every digit, since the working is for checking by hand."""
+        return self._study.classic.optimum.problem.settings.terms
 
     @property
     def optimum(self) -> float:
@@ -157,4 +165,5 @@ def compare_methods(
     network = as_network(network).replace(
         rules=rules, vehicle=vehicle, fleet=fleet, emissions=emissions, current=current
     )
-    return MethodComparison(study_methods(network._problem), network._inputs)
+    with terms.used(network._terms):
+        return MethodComparison(study_methods(network._problem), network._inputs)

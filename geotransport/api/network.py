@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 import numpy as np
 
 from geotransport.api.formats import as_frame
+from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, InputError
 from geotransport.geo.preparing import locate_and_measure
 from geotransport.io.tables import flow_table, lane_table, site_table
+from geotransport.model import terms
 from geotransport.model.edits import with_sites
 from geotransport.model.freight.history import History
 from geotransport.model.freight.pricing import NO_RATE, changes_card_costs
@@ -25,10 +27,12 @@ from geotransport.model.options import (
     OPTIONS,
     PERIODS,
     READING,
+    TERMS,
     Geography,
     Options,
     Rules,
     Tariff,
+    Terms,
     among,
     given,
     names_in,
@@ -58,6 +62,7 @@ class HasOutcome(Protocol):
     def _outcome(self) -> Outcome: ...
 
 
+@in_own_terms
 class Network:
     """A located, measured network. It never changes: `replace` gives a new one, and its tables are copies.
 
@@ -86,12 +91,18 @@ class Network:
         truck_weight_t: float | None = None,
         truck_length_m: float | None = None,
         periods: bool | None = None,
+        distance_unit: str | None = None,
+        unit_name: str | None = None,
     ) -> None:
-        options = among(locals(), Geography)
+        options = among(locals(), Geography) | among(locals(), Terms)
         made = read(
             *((sites,) if lanes is None else (sites, lanes)), tariff=tariff, periods=periods, **options
         )
         self._problem, self._inputs = made._problem, made._inputs
+
+    @property
+    def _terms(self) -> Terms:
+        return self._problem.terms
 
     @classmethod
     def from_matrix(
@@ -147,9 +158,14 @@ class Network:
         emissions: Accounting | None = None,
         current: HasOutcome | Source | None = None,
         factors: Source | None = None,
+        distance_unit: str | None = None,
+        unit_name: str | None = None,
     ) -> Network:
         """A copy with the given parts changed. New sites or lanes are located and measured afresh."""
-        parts = given(among(locals(), Settings) | {"factors": None})
+        parts = given(
+            among(locals(), Settings)
+            | {"factors": None, "terms": self._problem.settings.terms.overridden(locals())}
+        )
         settings = _with_factors(replace(self._problem.settings, **parts), {"factors": factors})
         problem, inputs = self._problem, self._inputs + paths_among([factors])
         if sites is not None or lanes is not None:
@@ -237,6 +253,8 @@ def read(
     periods: bool | None = None,
     period_length: str | None = None,
     first_period: str | None = None,
+    distance_unit: str | None = None,
+    unit_name: str | None = None,
 ) -> Network:
     """Read files or DataFrames, find the towns and measure the lanes.
 
@@ -268,6 +286,9 @@ def read(
         periods: Plan each period by itself, with stock between them. The next two imply it.
         period_length: `week`, `month` (the default) or `quarter`, to split a history or other dates.
         first_period: Where periods with no dates start, such as `"Oct"`.
+        distance_unit: `km` (the default) or `mi`, in what people read. Numbers in Python stay in km, and a rate
+            or a distance may be given with its unit: `Tariff(rate="2.5/mi")`, `Rules(max_km="250 mi")`.
+        unit_name: What people read for a unit, such as `"pallets"`.
     """
     keywords = reading_options(locals())
     from geotransport.io.scenarios.file import unfold
@@ -298,14 +319,15 @@ def load(
     """Any options by name, which win over those that the input stored. `named` are more files that it rests on."""
     from geotransport.io.reading import read_draft
 
-    draft = read_draft(
-        sources, hints := hints_of(options), settings=lambda: settings_of(Settings(), tariff, options)
-    )
-    problem = _prepared(draft, tariff, options)
-    if options.get("unit_kg") is not None:
-        require_payload(problem)
-    if current := options.get("current"):
-        problem = _with_current(problem, current, hints)
+    with terms.used(Terms().overridden(options)):
+        draft = read_draft(
+            sources, hints := hints_of(options), settings=lambda: settings_of(Settings(), tariff, options)
+        )
+        problem = _prepared(draft, tariff, options)
+        if options.get("unit_kg") is not None:
+            require_payload(problem)
+        if current := options.get("current"):
+            problem = _with_current(problem, current, hints)
     return network_of(problem, (*paths_among([*sources, current or None, options.get("factors")]), *named))
 
 
@@ -313,7 +335,7 @@ def reading_options(keywords: Options) -> dict[str, Any]:
     """From the keywords of `read` and its kin to the options that `load` takes."""
     options = {
         name: keywords.get(OPTIONS[name].keyword or name)
-        for name in (*names_in(READING, PERIODS, DISTANCES), "factors")
+        for name in (*names_in(READING, PERIODS, DISTANCES, TERMS), "factors")
     }
     if (vehicle := keywords.get("vehicle")) is not None:
         Settings(vehicle=vehicle)
@@ -433,8 +455,10 @@ def as_network(network: Network | nx.DiGraph[Any]) -> Network:
 
 
 def settings_of(stored: Settings, tariff: Tariff | None, options: Options) -> Settings:
+    own = stored.terms.overridden(options)
+    options = terms.as_km(options, own)
     geography = stored.geography.overridden(**among(options, Geography))
-    settings = replace(stored.with_options(options), geography=geography)
+    settings = replace(stored.with_options(options), geography=geography, terms=own)
     return _with_factors(settings if tariff is None else replace(settings, tariff=tariff), options)
 
 
@@ -451,4 +475,5 @@ def _prepared(draft: Draft, tariff: Tariff | None, options: Options) -> Problem:
     settings = settings_of(draft.settings, tariff, options)
     if options.get("roads") is not None:
         draft = replace(draft, stored_km=None)
-    return locate_and_measure(draft, settings)
+    with terms.used(settings.terms):
+        return locate_and_measure(draft, settings)

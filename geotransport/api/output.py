@@ -10,6 +10,7 @@ from geotransport.api.formats import ColorBy, Formats, Layer, Style, format_key
 from geotransport.api.plan import Plan
 from geotransport.errors import Citation, Fault, InputError
 from geotransport.io.files import write_files
+from geotransport.model import terms
 from geotransport.model.options import among
 
 if TYPE_CHECKING:
@@ -35,7 +36,8 @@ def draw(
     if not isinstance(plan, Plan):
         cause = f"A {type(plan).__name__} cannot be drawn."
         raise InputError(Fault("bad-value", cause, "Give a Plan, as `solve` returns; `write` draws a study."))
-    return pictures.draw(plan._outcome, Style(title=title, color_by=color_by).look, ax=ax)
+    with terms.used(plan._terms):
+        return pictures.draw(plan._outcome, Style(title=title, color_by=color_by).look, ax=ax)
 
 
 def map_transform(ax: Axes) -> Transform:
@@ -89,7 +91,8 @@ def result_bytes(result: Result, path: Path, style: Style) -> bytes:
         cause = "only CSV and GeoJSON can hold one layer alone."
         raise InputError(Fault("option-unused", cause, "Leave `layer` out.", place))
     if (key := format_key(ending, style.figure)) in formats:
-        return formats[key](style)
+        with terms.used(getattr(result, "_terms", terms.in_force())):
+            return formats[key](style)
     if style.figure or any(name.endswith(f".{ending}") for name in formats):
         figures = ", ".join(key.removesuffix(".png") for key in formats if key.endswith(".png"))
         choice = f"Choose from {figures}, as png, svg or pdf" if figures else "Leave `figure` out"

@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 from geotransport.api.formats import Formats, as_frame, plan_formats
 from geotransport.api.network import Network, as_network, graph_of, network_of
+from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, InputError
 from geotransport.io.documents import plan_document
 from geotransport.io.period_documents import period_table, stock_table
 from geotransport.io.tables import Table, flow_table, lane_names, pooled_rows, solved_site_table
+from geotransport.model import terms
 from geotransport.model.checks import check_choice
 from geotransport.model.clock import Clock
 from geotransport.model.methods import METHODS
 from geotransport.model.notices import Notice
-from geotransport.model.options import Rules
+from geotransport.model.options import Rules, Terms
 from geotransport.model.outcome import Outcome, Status, Totals
 from geotransport.model.settings import Accounting
 from geotransport.model.vehicle import Vehicle
@@ -36,12 +38,17 @@ if TYPE_CHECKING:
     from geotransport.io.reading import Source
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan:
     """What `solve` returns. It never changes, and its tables are copies. `print` gives its summary."""
 
     _outcome: Outcome
     _inputs: tuple[Path, ...] = ()
+
+    @property
+    def _terms(self) -> Terms:
+        return self._outcome.problem.terms
 
     @property
     def status(self) -> Status:
@@ -128,7 +135,7 @@ class Plan:
         from geotransport.api.statement import Statement
         from geotransport.studies.statement.sources import plan_statement
 
-        return Statement(plan_statement(self._outcome), self._inputs)
+        return Statement(plan_statement(self._outcome), self._inputs, self._terms)
 
     @cached_property
     def _ranges(self) -> Ranges:
@@ -196,10 +203,11 @@ def solve(
         rules=rules, vehicle=vehicle, fleet=fleet, emissions=emissions, current=current
     )
     clock = Clock(time_limit_s)
-    if method == "exact":
-        outcome = solve_problem(network._problem, clock, start._outcome if start else None)
-        return Plan(outcome, network._inputs)
+    with terms.used(network._terms):
+        if method == "exact":
+            outcome = solve_problem(network._problem, clock, start._outcome if start else None)
+            return Plan(outcome, network._inputs)
 
-    from geotransport.planning.classic import starting_plan
+        from geotransport.planning.classic import starting_plan
 
-    return Plan(starting_plan(network._problem, method), network._inputs)
+        return Plan(starting_plan(network._problem, method), network._inputs)

@@ -13,13 +13,16 @@ from geotransport.api.comparison import current_plan
 from geotransport.api.formats import Formats, as_frame, picture_formats, table_formats
 from geotransport.api.network import Network, as_network, load, require_inputs
 from geotransport.api.plan import Plan
+from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, GeotransportError, InfeasibleError, InputError
 from geotransport.io.documents import json_bytes
 from geotransport.io.scenarios.document import fits_in_json, require_fit_in_json, study_document
 from geotransport.io.scenarios.file import ScenarioFile, blocks_in, open_scenario_file
 from geotransport.io.scenarios.tables import comparison_table, lane_use_table
+from geotransport.model import terms
 from geotransport.model.clock import Clock
 from geotransport.model.notices import Notice, counted, listing
+from geotransport.model.options import Terms
 from geotransport.planning.shortages import SHORTAGE_CODES
 from geotransport.render.scenarios import scenarios_text
 from geotransport.studies.scenarios.engine import check_workers
@@ -35,6 +38,7 @@ if TYPE_CHECKING:
 _ERRORS = {"rules": InfeasibleError, "input": InputError, "mishap": GeotransportError}
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioStudy:
     """What `run_scenarios` returns.
@@ -45,6 +49,10 @@ class ScenarioStudy:
     _study: SolvedScenarios
     _inputs: tuple[Path, ...]
     _current: Plan | None
+
+    @property
+    def _terms(self) -> Terms:
+        return self._study.whole.problem.terms
 
     @property
     def table(self) -> pd.DataFrame:
@@ -192,10 +200,11 @@ def solve_study(
     time_limit_s: float | None,
     json: Literal["no", "if it fits", "yes"] = "no",
 ) -> ScenarioStudy:
-    whole, scenarios = resolve(base._problem, file.blocks, _label(file), Clock(time_limit_s).time_limit)
-    if json == "yes":
-        require_fit_in_json(whole, len(scenarios))
-    current = current_plan(base)
-    with_prices = json != "no" and fits_in_json(whole, len(scenarios))
-    study = run_study(whole, scenarios, workers=workers, scheduler=scheduler, with_prices=with_prices)
+    with terms.used(base._terms):
+        whole, scenarios = resolve(base._problem, file.blocks, _label(file), Clock(time_limit_s).time_limit)
+        if json == "yes":
+            require_fit_in_json(whole, len(scenarios))
+        current = current_plan(base)
+        with_prices = json != "no" and fits_in_json(whole, len(scenarios))
+        study = run_study(whole, scenarios, workers=workers, scheduler=scheduler, with_prices=with_prices)
     return ScenarioStudy(study, (*base._inputs, *file.paths), current)

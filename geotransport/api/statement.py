@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geotransport.api.formats import Formats, Style, as_frame, statement_sheet
+from geotransport.api.speaking import in_own_terms
 from geotransport.io.csv_file import csv_bytes
 from geotransport.io.documents import json_bytes
 from geotransport.io.statement_documents import split_table, statement_document, statement_table
 from geotransport.model.checks import check_choice
+from geotransport.model.options import Terms
 from geotransport.render.statement import lead, method, not_counted, statement_text
 from geotransport.studies.statement.statement import Stated
 
@@ -18,12 +20,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class Statement:
     """What `Plan.statement` and `Audit.statement` return. `write` takes csv, xlsx, json and html."""
 
     _stated: Stated
-    _inputs: tuple[Path, ...] = ()
+    _inputs: tuple[Path, ...]
+    _terms: Terms
 
     @property
     def totals(self) -> dict[str, float | None]:

@@ -27,7 +27,8 @@ from geotransport.cli import (
 )
 from geotransport.cli.options import as_flag
 from geotransport.errors import Fault, GeotransportError, InfeasibleError, InputError
-from geotransport.model.options import worded_by
+from geotransport.model import terms
+from geotransport.model.options import Terms, worded_by
 
 _COMMANDS = (
     example,
@@ -82,7 +83,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     from geotransport.cli import console
 
     try:
-        with console.attached(), worded_by(as_flag):
+        with console.attached(), worded_by(as_flag), terms.used(Terms()):
             if getattr(args, "excel", None) and args.out is None:
                 raise InputError(Fault("option-lacking", "--excel writes workbooks, so it needs --out DIR."))
             if getattr(args, "inputs", None):

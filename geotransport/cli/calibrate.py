@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from geotransport.cli.options import add_shared
-from geotransport.model.options import DISTANCES, PRICES, READING, VEHICLE
+from geotransport.model.options import DISTANCES, PRICES, READING, TERMS, VEHICLE
 
 _FILES = ("rates.csv", "report.html", "calibration.json")
 _UNUSED = (
@@ -25,7 +25,7 @@ def configure(parser: ArgumentParser) -> None:
     add_shared(
         parser,
         writes="rates.csv, sites.csv, today.csv, study.toml and report.html",
-        takes=[READING, DISTANCES, PRICES, VEHICLE],
+        takes=[READING, TERMS, DISTANCES, PRICES, VEHICLE],
         without=_UNUSED,
         because="calibrate only fits the freight that was paid",
     )

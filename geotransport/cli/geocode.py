@@ -9,7 +9,8 @@ def configure(parser: ArgumentParser) -> None:
     add_shared(
         parser,
         writes="geocoded.csv, the sheet with coordinates,",
-        takes=["reading"],
+        takes=["reading", "your terms"],
+        without=["unit_name"],
         because="geocode only finds places",
     )
 

@@ -19,9 +19,10 @@ from geotransport.io.freight_documents import left_out_table
 from geotransport.io.period_documents import time_tables
 from geotransport.io.scenarios.file import unfold
 from geotransport.io.tables import Table
+from geotransport.model import terms
 from geotransport.model.freight.history import History
 from geotransport.model.notices import listing
-from geotransport.model.options import given
+from geotransport.model.options import Terms, given, option
 from geotransport.model.progress import track
 
 
@@ -33,6 +34,16 @@ def unfold_scenario_file(args: Namespace) -> None:
         require_inputs(args.inputs, file.path)
         console.warn(file.unasked(vars(args)))
         vars(args).update(file.under(vars(args)))
+    _adopt(Terms().overridden(vars(args)), args)
+
+
+def _adopt(own: Terms, args: Namespace) -> None:
+    """A flag that says km and is read as miles would surprise, so it is pointed out."""
+    was_in_km = terms.symbol() == "km"
+    terms.adopt(own)
+    for name, value in vars(args).items():
+        if was_in_km and terms.symbol() != "km" and isinstance(value, terms.Typed) and name.endswith("_km"):
+            console.tell(f"note: {option(name)} {value:g} is read as miles. For km, write {value:g}km.")
 
 
 def _headers(texts: Iterable[str]) -> dict[str, tuple[str, ...]] | None:
@@ -62,6 +73,8 @@ def load_network(args: Namespace, targets: Iterable[str] = (), *, drives_hops: b
     check_files(args, targets)
     with console.step("Finding towns and measuring lanes"):
         network = load(args.inputs, options_of(args), named=args.scenario_file.paths)
+    _adopt(network._terms, args)
+    vars(args).update(terms.as_km(vars(args), network._terms))
     unfounded = {note for hops in network._problem.draft.hops for note in hops.notes if drives_hops}
     tell_notes(tuple(note for note in notes_on(network) if note not in unfounded))
     args.history = history_of(network)

@@ -9,7 +9,7 @@ def configure(parser: ArgumentParser) -> None:
     add_shared(
         parser,
         writes="lanes.csv, which repeats the study anywhere,",
-        takes=["reading", "periods", "distances"],
+        takes=["reading", "periods", "distances", "your terms"],
         because="matrix only measures distances, and needs no rate card",
     )
 

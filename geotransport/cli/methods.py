@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from geotransport.cli import outputs
 from geotransport.cli.options import add_shared
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -39,7 +40,9 @@ def run(args: Namespace) -> None:
     console.warn(comparison.warnings)
     if comparison.plan.co2_kg is None:
         console.tell(
-            "note: Without km there is no distance or CO₂. --emissions per-lane counts them as the case study does."
+            terms.say(
+                "note: Without km there is no distance or CO₂. --emissions per-lane counts them as the case study does."
+            )
         )
     if args.out:
         names = ["methods.csv", "methods.json", *(["steps.html", "steps.tex"] if args.steps else [])]

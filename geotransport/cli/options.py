@@ -2,14 +2,25 @@
 
 import argparse
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NoReturn
 
-from geotransport.model import checks
+from geotransport.model import checks, terms
 from geotransport.model.options import OPTIONS, SHARED_GROUPS, key_of, names_in
 
-_TYPES: dict[Any, type] = {
+
+def _typed(text: str) -> float | str:
+    """A distance or a rate. One that has its unit, as 250mi, is left to the option's check."""
+    try:
+        return terms.Typed(text)
+    except ValueError:
+        return text
+
+
+_TYPES: dict[Any, Callable[[str], Any]] = {
+    checks.length_km: _typed,
+    checks.per_km: _typed,
     checks.number: float,
     checks.positive: float,
     checks.whole: int,

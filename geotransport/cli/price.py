@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from geotransport.cli import outputs
 from geotransport.cli.options import add_shared
-from geotransport.model.options import DISTANCES, PRICES, READING, VEHICLE
+from geotransport.model.options import DISTANCES, PRICES, READING, TERMS, VEHICLE
 
 _FILES, _STATEMENT_FILES = ("charges.csv", "charges.json"), ("co2.csv", "co2.html")
 _UNUSED = (
@@ -23,7 +23,7 @@ def configure(parser: ArgumentParser) -> None:
     add_shared(
         parser,
         writes=", ".join((*_FILES, *_STATEMENT_FILES)),
-        takes=[READING, DISTANCES, PRICES, VEHICLE],
+        takes=[READING, TERMS, DISTANCES, PRICES, VEHICLE],
         without=[*_UNUSED, "maximise", "emissions"],
         because="price charges the shipments as they were",
     )

@@ -13,6 +13,7 @@ from geotransport.geo.places.candidates import stated_areas
 from geotransport.geo.places.gazetteer import gazetteer
 from geotransport.geo.places.lookup import look_up
 from geotransport.geo.places.nearby import km_from_areas, nearest_km, towns_near
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints
 from geotransport.model.names import fold
 from geotransport.model.notices import Notice, listing
@@ -65,7 +66,7 @@ def doubt_positions(sites: Sites, queries: Sequence[Query]) -> Iterator[Notice]:
         else:
             code = "far-from-others"
             found = f" was taken as {sites.matched[site]}, which" if sites.matched[site] else ""
-            doubt = f"{found} is over {apart_km[at]:,.0f} km from every other site. Check it"
+            doubt = f"{found} is over {terms.length(apart_km[at], 0)} from every other site. Check it"
         yield Notice(code, f"{sites.cite(site)}: {sites.name[site]} {doubt.lstrip()}.", (sites.id[site],))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from geotransport.geo.roads.paces import set_pace
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints
 from geotransport.model.lanes import KM_SOURCES
 from geotransport.model.notices import Notice, counted
@@ -35,9 +36,14 @@ def with_stored_km(problem: Problem) -> Problem:
     count = counted(int(is_kept.sum()), "lane")
     notice = Notice(
         "data-changed",
-        f"{stored.label} was made with other built-in roads. Its km are kept on the {count} "
-        "that it used, and the others are measured anew, so a change of plan may owe something to that. "
-        f"Give {option('roads', 'builtin')} to measure all alike.",
+        terms.say(
+            "{} was made with other built-in roads. Its km are kept on the {} "
+            "that it used, and the others are measured anew, so a change of plan may owe something to that. "
+            "Give {} to measure all alike.",
+            stored.label,
+            count,
+            option("roads", "builtin"),
+        ),
     )
     warnings = (*(each for each in problem.warnings if each.code != notice.code), notice)
     return replace(problem, lanes=replace(lanes, km=km, ferry_km=ferry_km, hours=hours), warnings=warnings)

@@ -9,6 +9,7 @@ import numpy as np
 from geotransport.errors import Fault, InputError
 from geotransport.geo.modes import router_by
 from geotransport.geo.roads.paces import car_hours_by_km, set_pace
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Indices, Ints, column, distinct_part
 from geotransport.model.lanes import KM_SOURCES, ROAD, Lanes
 from geotransport.model.notices import Notice, counted, listing
@@ -217,7 +218,10 @@ def gap_warnings(problem: Problem, was_wanted: Bools, gap_km: Floats) -> Iterato
         )
     if (is_far := (gap_km > _FAR_KM) & ~is_off).any():
         named = listing(
-            [f"{site} ({km:.1f} km)" for site, km in zip(labels[is_far], gap_km[is_far], strict=True)]
+            [
+                f"{site} ({terms.length(km, 1)})"
+                for site, km in zip(labels[is_far], gap_km[is_far], strict=True)
+            ]
         )
         yield Notice(
             "far-from-road",
@@ -228,7 +232,7 @@ def gap_warnings(problem: Problem, was_wanted: Bools, gap_km: Floats) -> Iterato
     if len(filled := np.flatnonzero(was_wanted & (lanes.km_source == KM_SOURCES.index("builtin")))):
         yield Notice(
             "gaps-filled",
-            f"Estimated over the built-in roads, in km and hours: {problem.name_lanes(filled)}.",
+            terms.say("Estimated over the built-in roads, in km and hours: {}.", problem.name_lanes(filled)),
             problem.ends_of(filled),
         )
     if len(lost := np.flatnonzero(was_wanted & np.isnan(lanes.km) & np.isnan(lanes.unit_cost))):

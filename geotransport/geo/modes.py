@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geotransport.geo.roads import BuiltinRouter
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.lanes import KM_SOURCES, ROAD, Lanes
 from geotransport.model.notices import Notice, listing
@@ -57,7 +58,7 @@ class AlongRoads:
 
     roads: Router
     km_source = "by-road"
-    description = "estimated as the km by road, with no check that there is a railway or a waterway"
+    description = "estimated as the distance by road, with no check that there is a railway or a waterway"
 
     def measure(self, origins: Floats, destinations: Floats) -> Distances:
         return self.roads.measure(origins, destinations)
@@ -88,7 +89,9 @@ def _inland_ports(sites: Sites, by_sea: Lanes) -> Iterator[Notice]:
     inland_km = coast_km(sites.lon_lat[ports])
     if (is_inland := inland_km > _INLAND_KM).any():
         ports, inland_km = ports[is_inland], inland_km[is_inland]
-        named = dict.fromkeys(map("{} ({:,.0f} km)".format, sites.name[ports], inland_km))
+        named = dict.fromkeys(
+            f"{name} ({terms.length(km, 0)})" for name, km in zip(sites.name[ports], inland_km, strict=True)
+        )
         message = f"Far from any water that ships use: {listing(list(named))}."
         remedy = "Add the port as a depot, or check the position."
         yield Notice("inland-port", f"{message} {remedy}", tuple(sites.id[ports]))

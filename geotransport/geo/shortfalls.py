@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, distinct_part
 from geotransport.model.lanes import KM_SOURCES, Lanes
-from geotransport.model.notices import Notice, amount, counted, listing
+from geotransport.model.notices import Notice, counted, listing
 from geotransport.model.sites import Sites
 from geotransport.model.sphere import EARTH_RADIUS_KM, chord_km, to_xyz
 
@@ -52,7 +53,7 @@ def short_lanes(sites: Sites, lanes: Lanes, lon_lat: Floats) -> Iterator[Notice]
     is_end[shown.origin] = is_end[shown.destination] = True
     straight = chord_km(xyz[shown.origin], xyz[shown.destination])
     cases = [
-        f"{sites.label[a]} → {sites.label[b]} ({amount(km)} km given, {_arc_km(line):,.0f} km straight)"
+        f"{sites.label[a]} → {sites.label[b]} ({terms.length(km)} given, {terms.length(_arc_km(line), 0)} straight)"
         for a, b, km, line in zip(shown.origin, shown.destination, shown.km.tolist(), straight, strict=True)
     ]
     if like_miles:

@@ -8,6 +8,7 @@ import orjson
 
 from geotransport.io.documents import notice_records
 from geotransport.io.tables import Table, given_table, lane_table, records, site_table
+from geotransport.model import terms
 from geotransport.model.freight.history import History
 from geotransport.model.freight.rates import RateCard
 from geotransport.model.lanes import Lanes
@@ -126,6 +127,8 @@ def study_text(draft: Draft, settings: Settings, tables: list[str]) -> str:
         "roads": geography.km_source == "straight" and "straight",
         "local_km": geography.local_km,
         "currency": settings.tariff.currency,
+        "distance_unit": settings.terms.distance_unit,
+        "unit_name": settings.terms.unit_name,
         "vehicle": vehicle.name in PRESETS and vehicle.name,
         "unit_kg": vehicle.unit_kg,
         "capacity": units_per_truck(vehicle),
@@ -138,6 +141,6 @@ def study_text(draft: Draft, settings: Settings, tables: list[str]) -> str:
     ):
         lines += [
             "# An assumption, for full trucks into a depot: the shipments say nothing of them.",
-            f"truck-rate = {settings.tariff.truck_rate or DEFAULT_RATE}",
+            f"truck-rate = {round(terms.rate(settings.tariff.truck_rate or DEFAULT_RATE), 10)}",
         ]
     return "\n".join([*lines, ""])

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +16,14 @@ from geotransport.io.documents import saved_site_table, settings_document, total
 from geotransport.io.period_documents import time_tables
 from geotransport.io.tables import Table, flow_table, not_built, plain_values
 from geotransport.io.xml_text import xml_text
+from geotransport.model import terms
 from geotransport.model.outcome import Outcome
 
 ROWS_A_SHEET = 1_048_575
 _NARROWEST, _WIDEST = 8, 50
 _LABEL_WIDTH, _VALUE_WIDTH = 32, 90
+_IN_KM = re.compile(r"(^|[_.])km$")
+_IN_UNITS = ("units", "quantity", "moved", "unmet", "unused", "demand", "made", "delivered", "stock")
 _HEADER = {"bold": True, "bottom": 1, "bg_color": "#eef1f4"}
 
 
@@ -80,7 +84,7 @@ def _write_summary(book: Any, outcome: Outcome, remarks: Sequence[str]) -> None:
         "lower_bound": outcome.lower_bound,
     }
     sections: dict[str, list[tuple[str, Any]]] = {
-        "Plan": list(_flattened(result)),
+        "Plan": list(_with_miles(dict(_flattened(result))).items()),
         "Violations": [(notice.code, notice.message) for notice in outcome.violations],
         "Warnings": [(notice.code, notice.message) for notice in outcome.warnings],
         "Remarks": [("", remark) for remark in remarks],
@@ -99,7 +103,8 @@ def _write_summary(book: Any, outcome: Outcome, remarks: Sequence[str]) -> None:
         for line, (label, value) in enumerate(pairs, row + 1):
             _write_cell(sheet, line, 0, label or None)
             if isinstance(value, float) and title == "Plan":
-                look = {"align": "left", "num_format": _number_format(_decimals(np.array([value])))}
+                digits = _number_format(_decimals(np.array([value])))
+                look = {"align": "left", "num_format": digits + _unit_of(label)}
                 sheet.write_number(line, 1, value, book.add_format(look))
             else:
                 _write_cell(sheet, line, 1, value)
@@ -138,7 +143,19 @@ def _flattened(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[
             yield f"{prefix}{key}", value
 
 
+def _with_miles(figures: Mapping[str, Any]) -> dict[str, Any]:
+    """Miles stand before each figure in km. That stays, since programs read it and a plan reopens by it."""
+    both = {}
+    for name, values in figures.items():
+        if terms.symbol() != "km" and _IN_KM.search(name):
+            known = values.astype(float) if isinstance(values, np.ndarray) else values
+            both[name.removesuffix("km") + "mi"] = (terms.rate if "_per_" in name else terms.distance)(known)
+        both[name] = values
+    return both
+
+
 def _write_pages(book: Any, name: str, table: Table) -> None:
+    table = _with_miles(table)
     count = len(next(iter(table.values())))
     for number, start in enumerate(range(0, max(count, 1), ROWS_A_SHEET), 1):
         page = {title: values[start : start + ROWS_A_SHEET] for title, values in table.items()}
@@ -172,12 +189,18 @@ def _column_look(title: str, values: NDArray[Any]) -> tuple[int, dict[str, str]]
     known = values[np.isfinite(values)]
     decimals = 5 if title in ("lat", "lon") else _decimals(known)
     longest = len(f"-{np.abs(known).max(initial=0):,.{decimals}f}")
-    return longest, {"num_format": _number_format(decimals)}
+    unit = _unit_of(title)
+    return longest + len(unit), {"num_format": _number_format(decimals) + unit}
+
+
+def _unit_of(title: str) -> str:
+    """The end of a cell's format, so that the header can stay as programs know it."""
+    return terms.say('" units"') if terms.in_force().unit_name and title in _IN_UNITS else ""
 
 
 def _decimals(values: NDArray[Any]) -> int:
-    """None for whole numbers. Otherwise two, or enough to show two digits of the smallest."""
-    if (values == values.round()).all():
+    """None for whole numbers or millions. Otherwise two, or enough to show two digits of the smallest."""
+    if ((values == values.round()) | (np.abs(values) >= 1e6)).all():
         return 0
     return min(max(2, 1 - math.floor(math.log10(np.abs(values[values != 0]).min()))), 6)
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any
@@ -10,6 +11,7 @@ from geotransport.errors import Fault, InputError
 
 # Products and sums of such numbers stay finite.
 LARGEST_NUMBER = 1e100
+KM_IN = {"km": 1, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
 
 Check = Callable[[Any, str], Any]
 """From a value and what to call it, to the value as the program takes it; or an `InputError`."""
@@ -31,6 +33,35 @@ def positive(value: Any, subject: str = "it") -> float:
     if not number(value, subject, expected="a number above 0"):
         raise unfit(value, subject, "Give a number above 0.")
     return float(value)
+
+
+def length_km(value: Any, subject: str = "it") -> float:
+    """250 or `"250 mi"`."""
+    figure, km_in_one = _with_unit(value, subject, "", "250mi")
+    return figure * km_in_one
+
+
+def per_km(value: Any, subject: str = "it") -> float:
+    """2.5 or `"2.5/mi"`."""
+    figure, km_in_one = _with_unit(value, subject, "/", "2.5/mi")
+    return figure if km_in_one == 1 else figure / km_in_one
+
+
+def _with_unit(value: Any, subject: str, mark: str, example: str) -> tuple[float, float]:
+    if not isinstance(value, str):
+        return number(value, subject), 1
+    parts = re.fullmatch(rf"(\d*\.?\d+(?:e[+-]?\d+)?)\s*{mark}\s*([a-z]+)", value.strip().lower())
+    if parts is None or parts[2] not in KM_IN:
+        raise unfit(value, subject, f"Give a number, 0 or more, or one with its unit, as {example}.")
+    return number(float(parts[1]), subject), KM_IN[parts[2]]
+
+
+def noun(value: Any, subject: str = "it") -> str:
+    """Only letters and the like, since it goes into sentences, pages and the formats of cells."""
+    word = r"[^\W_][\w .-]{0,23}"
+    if not isinstance(value, str) or not re.fullmatch(rf"{word}(/ ?{word})?", value.strip()):
+        raise unfit(value, subject, "Give a short plural, as pallets, or both forms, as Palette/Paletten.")
+    return value.strip()
 
 
 def whole(value: Any, subject: str = "it", *, least: int = 0) -> int:

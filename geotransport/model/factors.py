@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 from geotransport.model.checks import number, positive, unfit
 
 TONNE_KM = "tonne-km"
@@ -52,7 +53,7 @@ class Factor:
     @property
     def scope(self) -> str:
         """What it holds for: `air up to 3,700 km`."""
-        reach = "" if self.km_to is None else f" up to {self.km_to:,g} km"
+        reach = "" if self.km_to is None else f" up to {terms.length(self.km_to, 0)}"
         return self.mode + (f" with {self.carrier}" if self.carrier else "") + reach
 
 

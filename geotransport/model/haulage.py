@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Indices, Ints, Texts, column, distinct_part, rows_of
 from geotransport.model.emissions import FOOTPRINT, counted_km, emission_rates
 from geotransport.model.factors import Factor, in_force
@@ -89,7 +90,9 @@ class Haulage:
             each.km_to for each in self.factors if (each.mode, each.carrier) == (factor.mode, factor.carrier)
         ]
         longest = max(filter(None, kin), default=None)
-        return factor.scope + (f" over {longest:,g} km" if longest and factor.km_to is None else "")
+        return factor.scope + (
+            f" over {terms.length(longest, 0)}" if longest and factor.km_to is None else ""
+        )
 
     @cached_property
     def _folded_carrier(self) -> Texts:

@@ -19,7 +19,10 @@ from geotransport.model.checks import (
     as_given,
     check_choice,
     growth,
+    length_km,
+    noun,
     number,
+    per_km,
     positive,
     share,
     share_above_0,
@@ -35,6 +38,7 @@ from geotransport.model.service import service_targets
 DEFAULT_RATE = 2.62
 TRUCK_KMH = 80
 """In estimates, a truck goes at a car's pace, but averages no more than this over a lane."""
+DISTANCE_UNITS = ("km", "mi")
 PACES = ("truck", "car")
 OBJECTIVES = ("cost", "coverage", "fewest", "farthest")
 SERVERS = ("osrm", "valhalla", "ors")
@@ -43,7 +47,8 @@ _TRUCK_SOURCES = frozenset({"osm", "valhalla"})
 READING, DISTANCES, PRICES, VEHICLE = "reading", "distances", "prices", "vehicle and emissions"
 RULES, INTEGER_RULES, DEPOTS, HOW_SURE = "rules", "integer rules", "depots", "how sure"
 ROUNDS, PERIODS = "rounds", "periods"
-SHARED_GROUPS = (READING, PERIODS, DISTANCES, PRICES, VEHICLE, RULES, INTEGER_RULES)
+TERMS = "your terms"
+SHARED_GROUPS = (READING, TERMS, PERIODS, DISTANCES, PRICES, VEHICLE, RULES, INTEGER_RULES)
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,11 @@ class Option:
     is_repeatable: bool = False
     schema: int = 1
     """The first format of saved files that holds it. Those of format 1 leave it out unless it is set."""
+
+    @property
+    def is_rate(self) -> bool:
+        """Whether it is a price for each km."""
+        return self.check is per_km
 
 
 def declare(default: Any, *args: Any, **details: Any) -> Any:
@@ -83,14 +93,14 @@ class Tariff(Declared):
     """Prices for lanes that have a distance and no `unit_cost` of their own. A currency is only a label."""
 
     rate: float = declare(
-        DEFAULT_RATE, PRICES, number, "RATE", f"the price of one unit over one km (default {DEFAULT_RATE})"
+        DEFAULT_RATE, PRICES, per_km, "RATE", f"the price of one unit over one km (default {DEFAULT_RATE})"
     )
     currency: str = declare("EUR", PRICES, text, "NAME", "a label for money (default EUR)")
     truck_rate: float | None = declare(
-        None, PRICES, number, "RATE", "the price of one vehicle over one km, in place of the rate"
+        None, PRICES, per_km, "RATE", "the price of one vehicle over one km, in place of the rate"
     )
     inbound_rate: float | None = declare(
-        None, PRICES, number, "RATE", "the price of a unit-km into a pass-through depot"
+        None, PRICES, per_km, "RATE", "the price of a unit-km into a pass-through depot"
     )
     carbon_price: float = declare(
         0.0, PRICES, number, "PER_TONNE", "the price of a tonne of CO₂, tank to wheel"
@@ -127,7 +137,7 @@ def rival_rates() -> InputError:
 class Rules(Declared):
     """Limits on a plan. The defaults set none."""
 
-    max_km: float | None = declare(None, RULES, number, "KM", "use no lane longer than this")
+    max_km: float | None = declare(None, RULES, length_km, "KM", "use no lane longer than this")
     max_hours: float | None = declare(None, RULES, number, "HOURS", "use no lane that takes longer to drive")
     service: Sequence[str] = declare(
         (),
@@ -214,6 +224,30 @@ def _one_of(choices: tuple[str, ...], value: Any, subject: str) -> str:
     return str(value)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Terms(Declared):
+    """The words that people read. `model/terms.py` applies them."""
+
+    distance_unit: str | None = declare(
+        None,
+        TERMS,
+        partial(_one_of, DISTANCE_UNITS),
+        "",
+        "of what people read, and of the distances and rates in flags (default km)",
+        choices=DISTANCE_UNITS,
+    )
+    unit_name: str | None = declare(None, TERMS, noun, "PLURAL", "what a unit is called, as pallets")
+    has_rough_km: bool = False
+    has_rough_costs: bool = False
+    """These two are no options: `Problem.terms` sets them, so that estimates are shown with fewer digits."""
+
+    def overridden(self, options: Mapping[str, Any]) -> Self:
+        return replace(self, **given({name: options.get(name) for name in names_in(TERMS)}))
+
+    def to_dict(self) -> dict[str, Any]:
+        return given({name: getattr(self, name) for name in names_in(TERMS)})
+
+
 def _truck(metavar: str, key: str, default: str, schema: int = 1) -> Any:
     help = f"in {'tonnes, laden' if metavar == 'T' else 'metres'}, for FILE.osm.pbf and valhalla ({default})"
     return declare(None, DISTANCES, positive, metavar, help, key=key, schema=schema)
@@ -238,7 +272,7 @@ class Geography(Declared):
         None, READING, _name, "NAME", "look street addresses up with this geopy service, as nominatim:URL"
     )
     local_km: float = declare(
-        0.0, DISTANCES, number, "KM", "the distance between sites in one place (default 0)"
+        0.0, DISTANCES, length_km, "KM", "the distance between sites in one place (default 0)"
     )
     pace: str | None = declare(
         None,
@@ -327,7 +361,7 @@ class NewDepots(Declared):
     anywhere: bool = declare(False, DEPOTS, switch, "", "every town in and around the network is a candidate")
     supply: float | None = declare(None, DEPOTS, positive, "Q", "the size of a depot placed anywhere")
     min_population: float = declare(5000, DEPOTS, number, "PEOPLE", "of such a town (default 5000)")
-    apart_km: float = declare(0.0, DEPOTS, number, "KM", "try only the largest town within this distance")
+    apart_km: float = declare(0.0, DEPOTS, length_km, "KM", "try only the largest town within this distance")
     through: bool = declare(False, DEPOTS, switch, "", "new depots pass goods on instead of being stocked")
     stocked: bool = declare(False, DEPOTS, switch, "", "with a shipment history, new depots are suppliers")
     fixed_cost: float = declare(0.0, DEPOTS, number, "COST", "of each new depot")
@@ -374,8 +408,9 @@ class Rounds(Declared):
 OPTIONS: dict[str, Option] = {
     **{
         each.name: each.metadata["option"]
-        for of in (Geography, Tariff, NewDepots, Rules, Draws, Rounds)
+        for of in (Geography, Terms, Tariff, NewDepots, Rules, Draws, Rounds)
         for each in fields(of)
+        if each.metadata
     },
     "column": Option(
         READING,

@@ -16,7 +16,7 @@ from geotransport.model.freight.carriage import NO_CARRIAGE, Carriage
 from geotransport.model.hops import Hops
 from geotransport.model.lanes import ROAD, AnyLanes, GivenFlows, Lanes, lane_keys
 from geotransport.model.notices import Notice, listing
-from geotransport.model.options import DEFAULT_RATE, is_priced_by_default, option
+from geotransport.model.options import DEFAULT_RATE, Terms, is_priced_by_default, option
 from geotransport.model.periods import Calendar
 from geotransport.model.routing import Router
 from geotransport.model.service import Target
@@ -163,6 +163,18 @@ class Problem:
     def link_keys(self, *tables: AnyLanes) -> list[Ints]:
         place = self.sites.place
         return lane_keys(*(Lanes.create(place[t.origin], place[t.destination], mode=t.mode) for t in tables))
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The user's, and whether what is said in them rests on estimates."""
+        is_estimated = self.lanes.is_estimated
+        return replace(
+            self.settings.terms,
+            has_rough_km=bool(is_estimated.any()),
+            has_rough_costs=bool(
+                self.draft.carriage.fitted or np.isnan(self.lanes.unit_cost).any(where=is_estimated)
+            ),
+        )
 
     @property
     def periods(self) -> list[str]:

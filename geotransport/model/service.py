@@ -4,10 +4,9 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from geotransport.model.checks import unfit
+from geotransport.model.checks import KM_IN, unfit
 
 _TARGET = re.compile(r"(?:(\d+(?:[.,]\d+)?)\s*%\s*@)?\s*(\d+(?:\.\d+|,\d{1,2})?)\s*([a-z]+)")
-_KM_IN = {"km": 1, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
 _IN_AN_HOUR = {"h": 1, "hr": 1, "hour": 1, "hours": 1, "min": 60}
 
 
@@ -32,12 +31,12 @@ class Target:
     @classmethod
     def of(cls, text: Any, subject: str = "it") -> Self:
         parts = _TARGET.fullmatch(text.strip().lower()) if isinstance(text, str) else None
-        if parts and parts[3] in _KM_IN | _IN_AN_HOUR:
+        if parts and parts[3] in KM_IN | _IN_AN_HOUR:
             percent, length = (float((part or "0").replace(",", ".")) for part in parts.groups()[:2])
             share = round(percent / 100, 15)
             if share <= 1 and length < 1e9:
-                if parts[3] in _KM_IN:
-                    return cls(share, length * _KM_IN[parts[3]], "km")
+                if parts[3] in KM_IN:
+                    return cls(share, length * KM_IN[parts[3]], "km")
                 return cls(share, length / _IN_AN_HOUR[parts[3]], "hours")
         raise unfit(text, subject, "Write a share of up to 100% and a reach, as 95%@250km or 80%@4h.")
 
@@ -54,7 +53,20 @@ class Target:
 
     @property
     def within(self) -> str:
-        return f"within {round(self.reach, 2):,g} {self.unit.removesuffix('s' * (self.reach == 1))}"
+        from geotransport.model import terms  # It reads the options, which read this module.
+
+        if self.unit == "km":
+            return f"within {round(terms.distance(self.reach), 2):,g} {terms.symbol()}"
+        return f"within {round(self.reach, 2):,g} hour{'s' * (self.reach != 1)}"
+
+    @property
+    def typed(self) -> str:
+        """As its user would write it."""
+        from geotransport.model import terms
+
+        if self.unit != "km" or terms.symbol() == "km":
+            return str(self)
+        return f"{str(self).partition('@')[0]}@{_plain(round(terms.distance(self.reach), 9))}{terms.symbol()}"
 
     def __str__(self) -> str:
         return (

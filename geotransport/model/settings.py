@@ -16,6 +16,7 @@ from geotransport.model.options import (
     Options,
     Rules,
     Tariff,
+    Terms,
     among,
     given,
     option,
@@ -44,6 +45,7 @@ class Settings:
     """The user's own."""
     factor_warnings: tuple[Notice, ...] = ()
     """From reading them. They are not saved."""
+    terms: Terms = field(default_factory=Terms)
 
     def __post_init__(self) -> None:
         if not isinstance(self.fleet, list | tuple) or not all(isinstance(v, Vehicle) for v in self.fleet):
@@ -114,6 +116,7 @@ class Settings:
             "rates": rates,
             **({"rate_given": True} if rate == DEFAULT_RATE and rate is not DEFAULT_RATE else {}),
             **self.geography.to_dict(),
+            **self.terms.to_dict(),
             "vehicle": _saved_vehicle(self.vehicle),
             "fleet": [_saved_vehicle(vehicle) for vehicle in self.fleet],
             **({"own_factors": [*map(asdict, self.factors)]} if self.factors else {}),
@@ -135,6 +138,7 @@ class Settings:
                 factors=tuple(Factor(**factor) for factor in saved.get("own_factors", ())),
                 rules=Rules(**saved["rules"]),
                 emissions=saved["accounting"],
+                terms=Terms().overridden(saved),
             )
         except InputError:
             raise

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 from geotransport.model.checks import number, positive
 from geotransport.model.factors import shipped_rows
 from geotransport.model.options import Declared, option
@@ -140,9 +141,11 @@ def _fault_in_load(vehicle: Vehicle) -> str | None:
         limit = (
             f"carries {most_kg:,.0f} kg" if vehicle.payload_kg else f"weighs at most {most_kg:,.0f} kg laden"
         )
-        return (
-            f"{limit}, less than {vehicle.capacity:g} units of {vehicle.unit_kg:g} kg. "
-            "Lower the capacity or choose a larger vehicle."
+        return terms.say(
+            "{}, less than {:g} units of {:g} kg. Lower the capacity or choose a larger vehicle.",
+            limit,
+            vehicle.capacity,
+            vehicle.unit_kg,
         )
     return None
 

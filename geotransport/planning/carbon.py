@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, distinct_part
 from geotransport.model.emissions import MODE_FIGURES, ModeTotals, totals_by_mode
 from geotransport.model.factors import shipped_factors
@@ -17,7 +18,7 @@ from geotransport.model.problem import Problem
 
 
 def give_weight() -> str:
-    return f"Give the weight of a unit with {option('unit_kg', 'KG')}"
+    return terms.say("Give the weight of a unit with {}", option("unit_kg", "KG"))
 
 
 def by_mode(problem: Problem, flows: Flows, handling_kg: Floats) -> ModeTotals:
@@ -49,7 +50,7 @@ def carbon_cautions(problem: Problem, haulage: Haulage) -> Iterator[Notice]:
     if has_assumed_payload(main) and (capacity := vehicles[main.name].capacity) and main.unit_kg:
         yield Notice(
             "payload-assumed",
-            f"A truck is taken to carry {amount(capacity * main.unit_kg / 1000)} t, or {amount(capacity)} units. "
+            f"A truck is taken to carry {amount(capacity * main.unit_kg / 1000)} t, or {terms.units(capacity)}. "
             f"Give {option('capacity')} or {option('vehicle')} for the load that you really carry.",
         )
     if problem.settings.factors:
@@ -86,7 +87,11 @@ def haulage_cautions(haulage: Haulage) -> Iterator[Notice]:
     if weightless := sorted(set(haulage.mode[has_factor & np.isnan(haulage.unit_tonnes)])):
         yield Notice(
             "weight-missing",
-            f"Total CO₂ is unknown: that of {listing(weightless)} goes by the tonne-km. {give_weight()}.",
+            terms.say(
+                "Total CO₂ is unknown: that of {} goes by weight and distance. {}.",
+                listing(weightless),
+                give_weight(),
+            ),
         )
     is_loaded = any(
         one.load_factor or one.empty_running or one.return_empty for one in haulage.fleet.vehicles
@@ -94,6 +99,8 @@ def haulage_cautions(haulage: Haulage) -> Iterator[Notice]:
     if is_loaded and (has_factor & haulage.is_truck).any():
         yield Notice(
             "loading-unused",
-            "Your factor for road already holds a load factor and empty running, so those that you gave "
-            "change only the trips and vehicle-km.",
+            terms.say(
+                "Your factor for road already holds a load factor and empty running, so those that you gave "
+                "change only the trips and vehicle-km."
+            ),
         )

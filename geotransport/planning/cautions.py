@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from geotransport.geo.roads.spread import is_doubtful
+from geotransport.model import terms
 from geotransport.model.lanes import ROAD, Lanes
 from geotransport.model.notices import Notice, amount, counted, listing
 from geotransport.model.options import DEFAULT_RATE, is_priced_by_default, option
@@ -31,7 +32,9 @@ def cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
     elif 0 < without_km < len(flows):
         yield Notice(
             "km-missing",
-            f"Total CO₂ is unknown: the plan uses {counted(without_km, 'lane')} with a cost and no km.",
+            terms.say(
+                "Total CO₂ is unknown: the plan uses {} with a cost and no km.", counted(without_km, "lane")
+            ),
         )
 
     capacity, tariff = problem.fleet.capacities.max(), settings.tariff
@@ -47,9 +50,17 @@ def cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
     ):
         yield Notice(
             "default-rate",
-            f"The default rate of {DEFAULT_RATE} is the price of a whole truck for a km, but a truck "
-            f"carries {counted(capacity, 'unit')}, so it costs {amount(capacity * DEFAULT_RATE)} "
-            f"{tariff.currency} a km. Set {option('truck_rate')}, or {option('rate')} for one unit.",
+            terms.say(
+                "The default rate of {} is the price of a whole truck for a km, but a truck "
+                "carries {}, so it costs {} "
+                "{} a km. Set {}, or {} for one unit.",
+                amount(terms.rate(DEFAULT_RATE)),
+                terms.units(capacity),
+                amount(terms.rate(capacity * DEFAULT_RATE)),
+                tariff.currency,
+                option("truck_rate"),
+                option("rate"),
+            ),
         )
     if not is_default_rate and len(problem.lanes) and not np.isnan(problem.lanes.unit_cost).any():
         yield Notice("rate-unused", "The rate changes nothing, since every lane has its own unit cost.")
@@ -82,9 +93,13 @@ def _mode_warnings(problem: Problem, flows: Flows) -> Iterator[Notice]:
         if is_mixed.any():
             yield Notice(
                 "mixed-modes",
-                f"Shipments by {listing(sorted(set(drops.mode[is_mixed])))} to "
-                f"{counted(len(set(drops.site[is_mixed])), 'site')} that other modes serve too keep their price, but "
-                "count as by road in their km and CO₂. `geotransport price` counts each by its own mode.",
+                terms.say(
+                    "Shipments by {} to "
+                    "{} that other modes serve too keep their price, but "
+                    "count as by road in their km and CO₂. `geotransport price` counts each by its own mode.",
+                    listing(sorted(set(drops.mode[is_mixed]))),
+                    counted(len(set(drops.site[is_mixed])), "site"),
+                ),
             )
     if not lanes.has_modes:
         return
@@ -110,7 +125,7 @@ def _detour_warning(sites: Sites, flows: Flows) -> Iterator[Notice]:
     if len(doubted := np.flatnonzero(is_doubtful(flows.km, straight_km))):
         named = [
             f"{sites.label[flows.origin[at]]} → {sites.label[flows.destination[at]]} "
-            f"({flows.km[at]:,.0f} km, but {straight_km[at]:,.0f} in a straight line)"
+            f"({terms.length(flows.km[at], 0)}, but {terms.distance(straight_km[at]):,.0f} in a straight line)"
             for at in doubted[:8]
         ]
         yield Notice(
@@ -127,10 +142,13 @@ def ferry_warning(sites: Sites, lanes: Lanes | Flows) -> Iterator[Notice]:
         shown = lanes.take(ferries[:8])
         ends = zip(sites.label[shown.origin], sites.label[shown.destination], shown.ferry_km, strict=True)
         crossings = listing(
-            [f"{start} → {end} ({km:,.0f} km by ferry)" for start, end, km in ends], total=len(ferries)
+            [f"{start} → {end} ({terms.length(km, 0)} by ferry)" for start, end, km in ends],
+            total=len(ferries),
         )
         yield Notice(
             "ferry",
-            f"Ferry fares are not counted, and km at sea are priced like km on land: {crossings}.",
+            terms.say(
+                "Ferry fares are not counted, and km at sea are priced like km on land: {}.", crossings
+            ),
             tuple(sites.id[np.union1d(lanes.origin[ferries], lanes.destination[ferries])]),
         )

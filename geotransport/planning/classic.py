@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
-from geotransport.model.notices import Notice, counted
+from geotransport.model.notices import Notice
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
 from geotransport.planning.compiling import compile_design, parts_in
@@ -65,7 +66,7 @@ class Classic:
             return outcome
         stranded = Notice(
             "delivers-less",
-            f"This plan delivers {counted(optimum.totals.units - outcome.totals.units, 'unit')} fewer than the "
+            f"This plan delivers {terms.units(optimum.totals.units - outcome.totals.units)} fewer than the "
             "optimum, so their costs do not compare. Only barred lanes were left for the rest.",
             tuple(self.problem.sites.id[outcome.unmet > 0]),
         )

@@ -9,10 +9,11 @@ from typing import NoReturn
 import numpy as np
 
 from geotransport.errors import Fault, InfeasibleError
+from geotransport.model import terms
 from geotransport.model.arrays import Ints
 from geotransport.model.clock import Clock, NoPlanInTime
 from geotransport.model.edits import excusing
-from geotransport.model.notices import amount, counted, listing
+from geotransport.model.notices import amount, listing
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
@@ -30,7 +31,7 @@ def require_demand_met(outcome: Outcome) -> None:
     if problem.settings.rules.meet_demand and short > 0:
         causes = " ".join(warning.message for warning in outcome.warnings if warning.code in SHORTAGE_CODES)
         remedies = _mends(problem, Clock(_SECONDS_TO_EXPLAIN)) or ["add supply or lanes"]
-        cause = f"No plan meets all demand: the best leaves {counted(short, 'unit')} unmet. {causes}"
+        cause = f"No plan meets all demand: the best leaves {terms.units(short)} unmet. {causes}"
         remedy = f"{_to_mend(remedies)} Without {option('meet_demand')}, as much as possible is delivered."
         raise InfeasibleError(Fault("unmet-demand", cause, remedy, value=short))
 
@@ -80,7 +81,7 @@ def _cap_conflict(problem: Problem, clock: Clock) -> Fault:
     return Fault(
         "co2-cap",
         f"No plan keeps to the cap of {amount(cap_kg)} kg of CO₂. {kind} that serves "
-        f"the same {counted(units, 'unit')} of demand emits {co2_kg:,.2f} kg.",
+        f"the same {terms.units(units)} of demand emits {co2_kg:,.2f} kg.",
         _to_mend([f"raise {option('co2_cap_kg')} to {enough_kg}, or use a cleaner vehicle"]),
         value=cap_kg,
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools
 from geotransport.model.freight.carriage import Fitted
 from geotransport.model.freight.rates import LEGS
@@ -27,8 +28,12 @@ def freight_cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
         if carriage.has_history and is_priced_by_default(tariff):
             yield Notice(
                 "default-rate",
-                f"The history has no freight, so every lane costs the default {DEFAULT_RATE} a vehicle-km, "
-                f"shared by load. Give a rate card, the freight paid or {option('truck_rate')}.",
+                terms.say(
+                    "The history has no freight, so every lane costs the default {} a vehicle-km, "
+                    "shared by load. Give a rate card, the freight paid or {}.",
+                    amount(terms.rate(DEFAULT_RATE)),
+                    option("truck_rate"),
+                ),
             )
         return
     if tariff.truck_rate is None and not is_priced_by_default(tariff):
@@ -68,8 +73,9 @@ def _beyond_the_fit(problem: Problem, flows: Flows, fitted: Fitted) -> Iterator[
             share = np.nansum(flows.cost[is_outside]) / np.nansum(flows.cost)
             yield Notice(
                 "beyond-the-fit",
-                f"The tariff was fitted to {leg} shipments of {least:,.0f} to {most:,.0f} km. The plan has "
-                f"{counted(int(is_outside.sum()), 'lane')} outside that, with {share:.1%} of its freight: "
+                f"The tariff was fitted to {leg} shipments of "
+                f"{terms.distance(least):,.0f} to {terms.length(most, 0)}. "
+                f"The plan has {counted(int(is_outside.sum()), 'lane')} outside that, with {share:.1%} of its freight: "
                 f"{problem.name_lanes(used[is_outside][:3])}{' and others' * int(is_outside.sum() > 3)}. "
                 "Their prices are a guess.",
             )

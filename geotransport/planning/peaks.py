@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools
-from geotransport.model.notices import Notice, amount, counted, listing
+from geotransport.model.notices import Notice, amount, listing
 from geotransport.model.periods import in_period
 from geotransport.model.timetable import Timetable
 from geotransport.planning.compiling import compile_transport
@@ -51,7 +52,7 @@ def _cause(timetable: Timetable, period: int, starved: Bools) -> str:
         return float(stocks.units[is_own].sum() if number >= 0 else timetable.drawn[is_about].sum())
 
     demand, made = sites.quantity[sites.is_recipient & is_about].sum(), timetable.made[period, is_about].sum()
-    cause = f"Demand{f' for {listing(sorted(products))}' * sites.has_products} is {counted(demand, 'unit')}"
+    cause = f"Demand{f' for {listing(sorted(products))}' * sites.has_products} is {terms.units(demand)}"
     cause += f", supply is {amount(made)} and stock brings {amount(stock_after(period - 1))}"
     if later := stock_after(period):
         return f"{cause}. {amount(later)} are kept for later periods, which need them too"

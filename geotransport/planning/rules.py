@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints, distinct_part
 from geotransport.model.lanes import ROAD
 from geotransport.model.notices import Notice, amount, counted, listing
@@ -287,7 +288,10 @@ class Setting(Rule):
         least = bisect_left(
             values, True, key=lambda value: has_plan(problem.with_rules(**{self.field: value}))
         )
-        return f"raise {name} to {values[least]:g}" if least < len(values) else f"leave out {name}"
+        return f"raise {name} to {self.typed(values[least])}" if least < len(values) else f"leave out {name}"
+
+    def typed(self, value: float) -> str:
+        return f"{value:g}"
 
 
 @dataclass(frozen=True)
@@ -306,7 +310,18 @@ class LongestLane(Setting):
     """To the unit, for a mend."""
 
     def __post_init__(self) -> None:
-        vars(self).update(field=f"max_{self.unit}", stated=f"no lane longer than {{}} {self.unit}")
+        vars(self).update(field=f"max_{self.unit}")
+
+    def statement(self, problem: Problem) -> str:
+        return f"no lane longer than {self._worded(self.value(problem))}"
+
+    def _worded(self, limit: float) -> str:
+        return terms.length(limit) if self.unit == "km" else f"{amount(limit)} hours"
+
+    def typed(self, value: float) -> str:
+        if self.unit == "hours" or terms.symbol() == "km":
+            return super().typed(value)
+        return f"{np.ceil(terms.distance(value) * self.steps) / self.steps:g}{terms.symbol()}"
 
     def add_to_flow(self, transport: Transport, problem: Problem) -> Transport:
         lengths = limited_lengths(problem, self.unit)
@@ -316,7 +331,7 @@ class LongestLane(Setting):
         limit = self.value(audit.problem)
         over = audit.shipment.lanes[getattr(audit.outcome.flows, self.unit) > limit]
         yield from audit.on_lanes(
-            f"max-{self.unit}", f"It uses lanes of more than {amount(limit)} {self.unit}:", over
+            f"max-{self.unit}", f"It uses lanes of more than {self._worded(limit)}:", over
         )
 
     def looser_values(self, problem: Problem) -> Sequence[float]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geotransport.errors import Fault
+from geotransport.model import terms
 from geotransport.model.clock import Clock, NoPlanInTime
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import option
@@ -65,13 +66,17 @@ def out_of_reach(problem: Problem, asked: list[Target], best: Sited, clock: Cloc
     rows = np.flatnonzero(missing > 1e-9 * sites.quantity)
     rows = rows[np.argsort(-missing[rows], kind="stable")]
     named = [f"{sites.label[row]} ({amount(missing[row])})" for row in rows[:_MOST_NAMED]]
-    cause = (
-        f"No plan delivers {100 * target.share:g} % of demand {target.within}{beside and f', beside {beside}'}. "
-        f"The best {'' if best.is_proven else 'found '}is {percent(share)}"
-        f"{opening}. "
-        f"Out of reach, with their units: {listing(named, total=len(rows))}."
+    cause = terms.say(
+        "No plan delivers {:g} % of demand {}{}. The best {}is {}{}. Out of reach, with their units: {}.",
+        100 * target.share,
+        target.within,
+        beside and f", beside {beside}",
+        "" if best.is_proven else "found ",
+        percent(share),
+        opening,
+        listing(named, total=len(rows)),
     )
-    remedies = [f"lower the target to {option('service', str(target.at(int(share * 1000 + 1e-6) / 1000)))}"]
+    remedies = [f"lower the target to {option('service', target.at(int(share * 1000 + 1e-6) / 1000).typed)}"]
     fewest = None
     if choose is not None:
         with suppress(NoPlanInTime), clock.share(1, most_s=5) as part:

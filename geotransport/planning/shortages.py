@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints, column, distinct_part
-from geotransport.model.notices import Notice, amount, counted, listing
+from geotransport.model.notices import Notice, amount, listing
 from geotransport.model.options import option
 from geotransport.model.pairs import PairGrid, Pairs
 from geotransport.model.problem import Problem
@@ -61,7 +62,7 @@ def explain_shortages(
         if why_starved:
             cause = why_starved(starved)
         elif np.isclose(demand - supply, unmet[starved].sum(), rtol=1e-6, atol=0):
-            cause = f"Supply is {counted(supply, 'unit')} and demand is {amount(transport.total_demand)}"
+            cause = f"Supply is {terms.units(supply)} and demand is {amount(transport.total_demand)}"
         else:
             cause = other_cause(problem, starved)
         yield Notice("unmet-demand", f"Demand goes unmet at {who(starved)}. {cause}.", tuple(ids[starved]))
@@ -70,17 +71,18 @@ def explain_shortages(
 def explain_barred_inbound(problem: Problem, unmet: Floats, is_open: Bools) -> Iterator[Notice]:
     """A limit that was meant for deliveries also holds on the way to a depot."""
     sites, lanes = problem.sites, problem.lanes
-    for unit, reach in (("km", "km"), ("hours", "h")):
+    for unit in ("km", "hours"):
         if (limit := getattr(problem.settings.rules, f"max_{unit}")) is None or not sites.is_depot.any():
             continue
         everywhere, is_over = np.ones(len(sites), dtype=bool), getattr(lanes, unit) > limit
         is_hit = sites.is_depot & _led_to(lanes.pairs, everywhere, is_over)
         is_hit &= ~_led_to(lanes.pairs, everywhere, ~is_over) | (is_open & unmet.any())
         if is_hit.any():
+            reach = f"{terms.distance(limit):g}{terms.symbol()}" if unit == "km" else f"{limit:g}h"
             named = sites.facilities.label[sites.facilities.whole(is_hit) & sites.facilities.is_first]
             message = (
                 f"{option(f'max_{unit}')} also bars inbound legs, to {listing(list(named))}. "
-                f"To limit the last leg alone, give {option('service', f'100%@{limit:g}{reach}')} instead."
+                f"To limit the last leg alone, give {option('service', f'100%@{reach}')} instead."
             )
             yield Notice("inbound-barred", message, tuple(sites.id[is_hit]))
 
@@ -133,7 +135,7 @@ def _too_far_message(problem: Problem, recipients: Ints, unmet: Floats) -> str:
         nearest = inbound[np.argmin(lanes.km[inbound])]
         named.append(
             f"{labels[site]} ({amount(unmet[site])} short; its nearest source, {labels[lanes.origin[nearest]]}, "
-            f"is {amount(round(lanes.km[nearest], 1))} km away)"
+            f"is {amount(round(terms.distance(lanes.km[nearest]), 1))} {terms.symbol()} away)"
         )
-    limit_km = amount(problem.settings.rules.max_km or 0)
-    return f"No lane within {limit_km} km reaches {listing(named, total=len(recipients))}."
+    limit = terms.length(problem.settings.rules.max_km or 0)
+    return f"No lane within {limit} reaches {listing(named, total=len(recipients))}."

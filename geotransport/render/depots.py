@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.changes import labels_by_id
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import option
@@ -80,11 +81,11 @@ def gain_remarks(study: DepotFindings) -> list[str]:
     if before is not None and gain.extra_units > 0 and gain.extra_cost is not None:
         more = wording.money(gain.extra_cost, currency)
         remarks.append(
-            f"Apart from that, it meets {counted(gain.extra_units, 'more unit')} of demand, for {more}."
+            f"Apart from that, it meets {terms.units(gain.extra_units, 'more')} of demand, for {more}."
         )
     elif gain.extra_units < 0:
         remarks.append(
-            f"Apart from that, it leaves {counted(-gain.extra_units, 'more unit')} of demand unmet."
+            f"Apart from that, it leaves {terms.units(-gain.extra_units, 'more')} of demand unmet."
         )
     return remarks
 
@@ -95,7 +96,7 @@ def depot_remarks(study: DepotFindings) -> list[str]:
     currency = after.problem.settings.tariff.currency
     if study.break_even is not None and study.break_even > 0:
         remarks.append(
-            f"It breaks even at a fixed cost of {wording.money(study.break_even, currency)} for the period planned."
+            f"It breaks even at a fixed cost of {wording.claimed(study.break_even, currency)} for the period planned."
         )
     remarks += _size_remarks(study)
     if before is not None:
@@ -111,7 +112,7 @@ def _size_remarks(study: DepotFindings) -> list[str]:
         (size for size in study.sizes if size.peak_throughput), key=lambda size: size.id not in is_new
     )
     return [
-        f"{label[size.id]} must handle {counted(size.peak_throughput, 'unit')} at its peak, in {size.peak_period}, "
+        f"{label[size.id]} must handle {terms.units(size.peak_throughput)} at its peak, in {size.peak_period}, "
         + (f"and hold up to {amount(size.peak_stock)}." if size.peak_stock else "and holds no stock.")
         for size in sizes[:_MOST_MOVERS]
     ]
@@ -125,7 +126,7 @@ def _doubt_remark(study: DepotFindings) -> list[str]:
     if study.gain.extra_units or before.lower_bound is None or after.lower_bound is None:
         return [remark]
     least, most = (
-        wording.money(saving, after.problem.settings.tariff.currency)
+        wording.claimed(saving, after.problem.settings.tariff.currency)
         for saving in (before.lower_bound - after.totals.cost, before.totals.cost - after.lower_bound)
     )
     return [f"{remark} Between the optimal plans, the saving is from {least} to {most}."]
@@ -147,8 +148,8 @@ def _local_remark(study: DepotFindings) -> list[str]:
     if not study.local_saving:
         return []
     local_km = settings.geography.local_km
-    length = f"taken as {amount(local_km)} km" if local_km else f"free unless {option('local_km')} is set"
-    local = wording.money(study.local_saving, settings.tariff.currency)
+    length = f"taken as {terms.length(local_km)}" if local_km else f"free unless {option('local_km')} is set"
+    local = wording.claimed(study.local_saving, settings.tariff.currency)
     return [f"{local} of the saving comes from deliveries inside a new depot's own town, which are {length}."]
 
 
@@ -217,7 +218,7 @@ def _ranking_table(study: DepotFindings) -> list[TitledTable]:
         columns[heading] = cells([row.fair_saving for row in ranked], wording.figure)
         columns["In its own town"] = cells([row.local_saving for row in ranked], wording.figure)
     if any(row.extra_units for row in ranked):
-        columns["More units met"] = cells([row.extra_units for row in ranked], amount)
+        columns[terms.say("More units met")] = cells([row.extra_units for row in ranked], amount)
     is_first = study.problem.sites.facilities.is_first[study.problem.sites.candidate]
     solved = max(int(study.ranking.is_exact[is_first].sum()), len(study.ranking.trials))
     offered = int(is_first.sum())

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from geotransport.model import terms
 from geotransport.model.changes import labels_by_id, largest_changes, savings
 from geotransport.model.methods import OWN_PLAN
 from geotransport.model.notices import amount, counted
@@ -28,13 +29,13 @@ def comparison_remarks(before: Outcome, after: Outcome, saving: Saving) -> list[
 
 
 def difference_lines(before: Outcome, after: Outcome, remarks: Sequence[str]) -> list[str]:
-    km = "Vehicle-km (est.)" if wording.has_estimates(after) else "Vehicle-km"
+    km = terms.say("Vehicle-km") + " (est.)" * wording.has_estimates(after)
     objective, cost_sign = wording.objective(after)
     subjects: dict[str, tuple[str, Callable[[float], str]]] = {
         f"{objective} {after.problem.settings.tariff.currency}": ("cost", wording.figure),
-        "Units delivered": ("units", amount),
-        km: ("vehicle_km", "{:,.1f}".format),
-        "CO₂ kg": ("co2_kg", "{:,.1f}".format),
+        terms.say("Units delivered"): ("units", amount),
+        km: ("vehicle_km", terms.far),
+        "CO₂ kg": ("co2_kg", terms.estimate),
     }
     rows = [["", *titles(before), "Change"]]
     saved = savings(before, after)
@@ -45,8 +46,10 @@ def difference_lines(before: Outcome, after: Outcome, remarks: Sequence[str]) ->
             getattr(plan.totals, name) and sign * getattr(plan.totals, name) for plan in (before, after)
         ]
         rows.append([title, *cells(totals, style), _change(saving, style)])
-    tenths = "{:,.1f}".format
-    for figure, title in (("co2_kg", "  {}"), ("tonne_km", "Tonne-km {}")):
+    for figure, title, style in (
+        ("co2_kg", "  {}", terms.estimate),
+        ("tonne_km", terms.say("Tonne-km {}"), terms.far),
+    ):
         for mode in wording.modes_shown(before, after):
             old, new = (wording.by_mode(plan, mode, figure) for plan in (before, after))
             if old or new:
@@ -54,8 +57,8 @@ def difference_lines(before: Outcome, after: Outcome, remarks: Sequence[str]) ->
                 rows.append(
                     [
                         title.format(wording.mode_phrase(mode)),
-                        *cells([old, new], tenths),
-                        _change(saving, tenths),
+                        *cells([old, new], style),
+                        _change(saving, style),
                     ]
                 )
     return [*grid_of_rows(rows), "", *_change_lines(before, after), "", *map(printable, remarks)]

@@ -3,7 +3,8 @@
 import numpy as np
 
 from geotransport.io.study_tables import front_table
-from geotransport.model.notices import amount, counted
+from geotransport.model import terms
+from geotransport.model.notices import amount
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
 from geotransport.render import wording
@@ -42,7 +43,7 @@ def _shift_lines(front: SolvedFront) -> list[str]:
 
     columns = {
         "Plan": [str(shift.point + 1) for shift in shifts],
-        "Units": ["; ".join(map(named, s.lanes[:2])) + "; …" * (len(s.lanes) > 2) for s in shifts],
+        terms.say("Units"): ["; ".join(map(named, s.lanes[:2])) + "; …" * (len(s.lanes) > 2) for s in shifts],
         f"From {problem.settings.tariff.currency} a tonne": [wording.figure(s.carbon_price) for s in shifts],
         "CO₂ saved": [wording.mass(shift.co2_saved_kg) for shift in shifts],
     }
@@ -77,9 +78,9 @@ def front_remarks(front: SolvedFront, current: Outcome | None) -> list[str]:
         today = (
             f"{wording.money(current.totals.cost, currency)} and emit {wording.mass(current.totals.co2_kg)}"
         )
-        remarks.append(f"Today's flows cost {today}, for {counted(current.totals.units, 'unit')}.")
+        remarks.append(f"Today's flows cost {today}, for {terms.units(current.totals.units)}.")
     if cheapest.units == cleanest.units:
-        remarks.append(f"Every plan here delivers {counted(cheapest.units, 'unit')}.")
+        remarks.append(f"Every plan here delivers {terms.units(cheapest.units)}.")
     return remarks
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.freight.bill import Bill, Match
 from geotransport.model.freight.history import History
 from geotransport.model.notices import amount, counted, listing
@@ -55,7 +56,7 @@ def _percent(share: float, sign: str = "") -> str:
 
 
 def match_sentence(whole: Match, currency: str, subject: str) -> str:
-    paid, modelled = (wording.money(value, currency) for value in (whole.paid, whole.modelled))
+    paid, modelled = (f"{wording.paid(value)} {currency}" for value in (whole.paid, whole.modelled))
     return (
         f"{subject} charges {modelled} for {counted(whole.shipments, 'shipment')} that cost {paid}: a bias of "
         f"{_percent(whole.bias, '+')}, and an error of {_percent(whole.error)} shipment by shipment."
@@ -68,8 +69,8 @@ def match_tables(bill: Bill, settings: Settings) -> list[TitledTable]:
         columns = {
             subject.capitalize(): [row.name for row in rows],
             "Shipments": [f"{row.shipments:,}" for row in rows],
-            f"Paid {currency}": [wording.figure(row.paid) for row in rows],
-            f"Modelled {currency}": [wording.figure(row.modelled) for row in rows],
+            f"Paid {currency}": [wording.paid(row.paid) for row in rows],
+            f"Modelled {currency}": [wording.paid(row.modelled) for row in rows],
             "Bias": [_percent(row.bias, "+") for row in rows],
             "Error": [_percent(row.error) for row in rows],
         }
@@ -82,9 +83,9 @@ def left_out_tables(history: History, currency: str) -> list[TitledTable]:
     columns = {
         "Reason": [row.reason for row in rows],
         "Lines": [f"{row.count:,}" for row in rows],
-        **({"Units": cells([row.units for row in rows], amount)} if history.has_units else {}),
+        **({terms.say("Units"): cells([row.units for row in rows], amount)} if history.has_units else {}),
         **({"kg": cells([row.kg for row in rows], amount)} if history.unit_kg else {}),
-        f"Freight {currency}": cells([row.freight for row in rows], wording.figure),
+        f"Freight {currency}": cells([row.freight for row in rows], wording.paid),
     }
     return [TitledTable(f"Left out of {counted(len(history.lines), 'line')}", columns, 1)] if rows else []
 
@@ -113,7 +114,7 @@ def distance_remarks(bill: Bill, settings: Settings) -> list[str]:
         return []
     source = settings.geography.km_source
     kind = {"builtin": "estimated over the built-in roads", "straight": "estimated from the straight line"}
-    return [f"Km that the history does not give are {kind.get(source, f'routed by {source}')}."]
+    return [terms.say("Km that the history does not give are {}.", kind.get(source, f"routed by {source}"))]
 
 
 def calibration_text(found: Calibrated, settings: Settings) -> str:
@@ -151,8 +152,8 @@ def _difference_tables(audit: Audited) -> list[TitledTable]:
         "From": list(names[shipments.origin]),
         "To": list(names[shipments.destination]),
         "Row": [*map(str, shipments.row)],
-        "kg" if bill.history.unit_kg else "Units": cells(shipments.size, amount),
-        "km": cells(shipments.km, "{:,.0f}".format),
+        "kg" if bill.history.unit_kg else terms.say("Units"): cells(shipments.size, amount),
+        terms.symbol(): cells(terms.distance(shipments.km), "{:,.0f}".format),
         "Paid": cells(shipments.freight, wording.figure),
         "Charge": cells(charges, wording.figure),
         "Overpaid": [*map(_signed, shipments.freight - charges)],

@@ -3,7 +3,8 @@
 import numpy as np
 
 from geotransport.io.period_documents import period_table
-from geotransport.model.notices import amount, counted
+from geotransport.model import terms
+from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
 from geotransport.model.service import percent
 from geotransport.model.timetable import Timetable
@@ -25,7 +26,7 @@ def by_period(outcome: Outcome, timetable: Timetable, most_rows: int | None = No
         sign * table["cost"][rows], wording.figure
     )
     if not np.isnan(table["co2_kg"]).all():
-        columns["CO₂ kg"] = cells(table["co2_kg"][rows], "{:,.1f}".format)
+        columns["CO₂ kg"] = cells(table["co2_kg"][rows], terms.estimate)
     if "service" in table:
         columns[outcome.problem.targets[0].within.capitalize()] = cells(table["service"][rows], percent)
     most = "unmet demand" if table["unmet"].any() else "demand"
@@ -54,7 +55,7 @@ def peak_stock(timetable: Timetable) -> tuple[str, str] | None:
     """The most that all the sites together carry over, and when; None where there is none."""
     stock = period_table(timetable)["stock"]
     peak = int(stock.argmax())
-    return (counted(stock[peak], "unit"), f"at the end of {timetable.labels[peak]}") if stock[peak] else None
+    return (terms.units(stock[peak]), f"at the end of {timetable.labels[peak]}") if stock[peak] else None
 
 
 def worst_service(timetable: Timetable, target: int) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.notices import amount, counted
 from geotransport.model.options import option
@@ -31,7 +32,7 @@ def ranges_text(outcome: Outcome, ranges: Ranges) -> str:
     closest = unused[_least(ranges.reduced_cost[unused], _MOST_UNUSED)]
     lanes, is_fitted = outcome.problem.lanes, bool(outcome.problem.draft.carriage.fitted)
     opening = [
-        f"Ranges, in {currency} a unit",
+        terms.say("Ranges, in {} a unit", currency),
         f"  This plan stays optimal while one lane's {name} is between Low and High, and all else is equal.",
     ]
     if ((lanes.is_estimated | is_fitted) & np.isnan(lanes.unit_cost)).any():
@@ -61,7 +62,7 @@ def _lane_lines(title: str, outcome: Outcome, ranges: Ranges, rows: Ints, total:
     columns = {
         "From": list(labels[lanes.origin]),
         "To": list(labels[lanes.destination] + how_of(lanes)),
-        "Units": cells(shown.units, amount),
+        terms.say("Units"): cells(shown.units, amount),
         f"Unit {name.lower()}": money(figure),
         "Low": money(low),
         "High": money(high),
@@ -83,13 +84,18 @@ def _site_lines(outcome: Outcome, ranges: Ranges) -> list[str]:
     columns = {
         "Site": list(sites.label[rows]),
         "Of": list(np.select([sites.is_supplier, sites.is_depot], ["supply", "throughput"], "demand")[rows]),
-        "Units": cells(outcome.moved[rows], amount),
+        terms.say("Units"): cells(outcome.moved[rows], amount),
         "Limit": cells(sites.quantity[rows], lambda units: "none" if np.isinf(units) else amount(units)),
         "Shadow price": _money_for(ranges)(change[rows]),
     }
-    lines = [f"Shadow prices: what one more unit adds to the total {name.lower()}", *grid(columns, left=2)]
+    lines = [
+        terms.say("Shadow prices: what one more unit adds to the total {}", name.lower()),
+        *grid(columns, left=2),
+    ]
     if np.isnan(change[rows]).any():
-        lines.append(f"{UNKNOWN} means that the unit would change the amount delivered, or go unmet.")
+        lines.append(
+            terms.say("{} means that the unit would change the amount delivered, or go unmet.", UNKNOWN)
+        )
     return [*lines, *_rest(len(sites) - len(rows), "more site")]
 
 

@@ -1,14 +1,15 @@
 """A saving in words. Only the fair one is ever called a saving."""
 
+from geotransport.model import terms
 from geotransport.model.notices import listing
-from geotransport.render.wording import STOCKING, figure, money
+from geotransport.render.wording import STOCKING, claimed, figure, money
 from geotransport.studies.savings.saving import Saving
 
 
 def saves(saving: Saving, currency: str) -> str:
     """`saves 120.00 EUR (4.0 %)`, or `costs 5.00 EUR (0.2 %) more on equal terms`."""
     fair, whole = saving.fair or 0.0, saving.baseline_cost or 0.0
-    figures = money(abs(fair), currency) + (f" ({100 * abs(fair) / whole:.1f} %)" if whole > 0 else "")
+    figures = claimed(abs(fair), currency) + (f" ({100 * abs(fair) / whole:.1f} %)" if whole > 0 else "")
     verdict = "saves nothing" if not fair else f"saves {figures}" if fair > 0 else f"costs {figures} more"
     return verdict + (" on equal terms" if saving.caveats else "")
 
@@ -37,8 +38,11 @@ def saving_remarks(subject: str, saving: Saving, currency: str, footing: str = "
         remarks.append(f"The change by kind of cost: {listing(parts)}.")
     if (saving.break_even_stocking_cost or 0) > 0:
         remarks.append(
-            f"The saving is gone if a unit costs {money(saving.break_even_stocking_cost or 0, currency)} more "
-            "to bring to a new depot than to the suppliers that it replaces."
+            terms.say(
+                "The saving is gone if a unit costs {} more "
+                "to bring to a new depot than to the suppliers that it replaces.",
+                money(saving.break_even_stocking_cost or 0, currency),
+            )
         )
     return remarks
 

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from geotransport.io.tables import Table
+from geotransport.model import terms
 from geotransport.model.notices import amount, counted
 from geotransport.model.palette import COLORS
 from geotransport.render import wording
@@ -100,10 +101,10 @@ def _row_words(table: Table, row: int) -> str:
     short = f", {amount(unmet)} unmet" if unmet else ""
     money = f"{cost:,.0f}" if abs(cost) >= 1000 else wording.figure(cost)
     if table["serves_less"][row]:
-        return f"{against_base(table, row)}: {money} for {counted(units, 'unit')}{short}"
+        return f"{against_base(table, row)}: {money} for {terms.units(units)}{short}"
     extra_cost, base_cost = table["extra_cost"][row], table["cost"][0]
     change = f" ({extra_cost / base_cost:+.1%})" if extra_cost and base_cost > 0 else ""
-    served = f" for {counted(units, 'unit')}" if units != table["units"][0] else ""
+    served = f" for {terms.units(units)}" if units != table["units"][0] else ""
     return f"{money}{change}{served}{short}{f' {LEVELLED}' if table['is_levelled'][row] else ''}"
 
 
@@ -121,7 +122,7 @@ def scatter_chart(table: Table, currency: str) -> Chart:
     }
     return Chart(
         title=f"Cost against what is delivered, in {counted(int(is_solved.sum()), 'scenario')}",
-        x_title="Units delivered",
+        x_title=terms.say("Units delivered"),
         y_title=f"Cost in {currency}",
         series=[
             Series(name, units[rows], cost[rows], is_joined=False)

@@ -4,6 +4,7 @@ import numpy as np
 
 from geotransport.io.scenarios.tables import comparison_table, extra_cost_on_equal_terms, lane_use_table
 from geotransport.io.tables import Table
+from geotransport.model import terms
 from geotransport.model.notices import amount, counted
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
@@ -72,7 +73,7 @@ def _comparison_lines(study: SolvedScenarios, table: Table) -> list[str]:
         "Against base": [against_base(table, row) for row in range(len(shown["name"]))],
     }
     if not np.isnan(shown["co2_kg"]).all():
-        columns["CO₂ kg"] = cells(shown["co2_kg"], "{:,.1f}".format)
+        columns["CO₂ kg"] = cells(shown["co2_kg"], terms.estimate)
     more = f"… and {counted(count - _MOST_SCENARIOS, 'more scenario')}; {option('out')} gives them all."
     return grid(columns, left=2) + ([more] if count > _MOST_SCENARIOS else [])
 
@@ -92,7 +93,7 @@ def _remarks(study: SolvedScenarios, table: Table, current: Outcome | None) -> l
     if (table["unmet"] > 0).any():
         worst = int(np.nanargmax(table["unmet"]))
         remarks.append(
-            f'The most unmet is {counted(table["unmet"][worst], "unit")}, in "{table["name"][worst]}".'
+            f'The most unmet is {terms.units(table["unmet"][worst])}, in "{table["name"][worst]}".'
         )
     if study.failures:
         remarks.append(f"Without a plan: {len(study.failures):,} of {count:,}.")
@@ -101,7 +102,7 @@ def _remarks(study: SolvedScenarios, table: Table, current: Outcome | None) -> l
         remarks.append(wording.STOCKING)
     if current is not None:
         today = wording.money(current.totals.cost, currency)
-        remarks.append(f"Today's flows cost {today}, for {counted(current.totals.units, 'unit')}.")
+        remarks.append(f"Today's flows cost {today}, for {terms.units(current.totals.units)}.")
     return remarks
 
 
@@ -113,7 +114,7 @@ def _lane_lines(study: SolvedScenarios) -> list[str]:
         "From": [labels[id] for id in shown["from"]],
         "To": [labels[id] for id in shown["to"]],
         "Used in": [f"{count:,} of {plans:,}" for count in shown["scenarios"]],
-        "Base units": cells(shown["base_units"], amount),
+        terms.say("Base units"): cells(shown["base_units"], amount),
         "Mean": cells(shown["mean_units"], "{:,.1f}".format),
         "Most": cells(shown["max_units"], amount),
     }

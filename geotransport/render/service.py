@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.outcome import Outcome
 from geotransport.model.service import Target, percent
@@ -30,9 +31,7 @@ def service_remarks(study: DepotFindings) -> list[str]:
             "The plan before is the cheapest with no target for service, so the two differ in service too."
         )
     if study.is_greenfield:
-        size = (
-            f"at most {counted(study.request.supply, 'unit')}" if study.request.supply else "unlimited supply"
-        )
+        size = f"at most {terms.units(study.request.supply)}" if study.request.supply else "unlimited supply"
         remarks.append(
             f"With no supplier given, each depot has {size}, and bringing its goods in is not counted."
         )
@@ -69,8 +68,11 @@ def _siting_remarks(study: DepotFindings) -> list[str]:
         claim = f"It takes {depots} to give this service"
         best, bound = "fewer cannot", f"it takes at least {sited.bound:g}"
     else:
-        claim = f"With {depots}, the longest last leg is {sited.value:,.1f} km"
-        best, bound = "no other choice makes it shorter", f"no choice gets below {sited.bound:,.1f} km"
+        claim = f"With {depots}, the longest last leg is {terms.length(sited.value, 1)}"
+        best, bound = (
+            "no other choice makes it shorter",
+            f"no choice gets below {terms.length(sited.bound, 1)}",
+        )
     proof = "Proven" if sited.is_checked else "Proven, by HiGHS's word"
     return [f"{claim}. {f'{proof}: {best}' if sited.is_proven else f'Not proven best: {bound}'}."]
 
@@ -82,7 +84,7 @@ def reach_tables(study: DepotFindings) -> list[TitledTable]:
     columns = {
         "#": [str(place + 1) for place in range(len(best))],
         "Site": [sites.label_of[row.id] for row in best],
-        "Units": [amount(row.units) for row in best],
+        terms.say("Units"): [amount(row.units) for row in best],
         "Of demand": [percent(row.units / demand) for row in best],
     }
     offered = counted(sites.facilities.count(sites.candidate), "candidate")
@@ -105,7 +107,7 @@ def count_table(study: DepotFindings) -> TitledTable:
             percent(c.share) if c.share is not None else "" for c in counts
         ]
     if any(count.longest_km is not None for count in counts):
-        columns["Longest km"] = cells([count.longest_km for count in counts], "{:,.1f}".format)
+        columns[f"Longest {terms.symbol()}"] = cells([count.longest_km for count in counts], terms.far)
     if any(count.unmet for count in counts):
         columns["Unmet"] = cells([count.unmet for count in counts], amount)
     if any(count.status != "optimal" for count in counts):
@@ -139,8 +141,10 @@ def far_table(plan: Outcome) -> TitledTable:
     columns = {
         "Recipient": list(labels[shown.destination]),
         "From": list(labels[shown.origin]),
-        "Units": cells(shown.units, amount),
-        "km" if target.unit == "km" else "Hours": cells(getattr(shown, target.unit), "{:,.1f}".format),
+        terms.say("Units"): cells(shown.units, amount),
+        terms.symbol() if target.unit == "km" else "Hours": cells(
+            terms.distance(shown.km) if target.unit == "km" else shown.hours, "{:,.1f}".format
+        ),
     }
     part = f": the largest {len(shown)} of {len(far):,} deliveries" if len(far) > len(shown) else ""
     return TitledTable(f"Out of reach{part}", columns)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.factors import SITES, TONNE_KM
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import option
@@ -23,6 +24,7 @@ _HEADINGS = {
     "g_per_tonne_km": "TTW g/t-km",
     "wtw_g_per_tonne_km": "WTW g/t-km",
 }
+_STYLES = {"tonne_km": terms.far, "co2_kg": terms.estimate, "co2_wtw_kg": terms.estimate}
 LEGEND = "All figures are CO₂e. TTW is tank to wheel, and WTW is well to wheel. Each table sums to the total."
 
 
@@ -38,7 +40,11 @@ def lead(stated: Stated) -> str:
     sentence += (
         "" if totals["co2_wtw_kg"] is None else f" and {mass(totals['co2_wtw_kg'])} from well to wheel"
     )
-    sentence += "." if totals["tonne_km"] is None else f", over {totals['tonne_km']:,.0f} tonne-km."
+    sentence += (
+        "."
+        if totals["tonne_km"] is None
+        else terms.say(", over {} tonne-km.", terms.far(totals["tonne_km"]).removesuffix(".0"))
+    )
     return sentence + (f" That leaves out {_omissions(stated)}." if stated.left_out else "")
 
 
@@ -67,9 +73,16 @@ def _table(name: str, split: Split, total: Split, most_rows: int) -> TitledTable
         names = [*names[:most_rows], f"{len(names) - most_rows:,} others"]
         figures = np.column_stack([figures[:, :most_rows], figures[:, most_rows:].sum(axis=1)])
     shown = Split(np.array([*names, "Total"], dtype=object), np.hstack([figures, total.figures]))
-    title = _TITLES.get(name, name)
-    columns = {_HEADINGS[key]: cells(values, "{:,.1f}".format) for key, values in shown.columns().items()}
+    title = terms.say(_TITLES.get(name, name))
+    columns = {
+        terms.say(_HEADINGS[key]): cells(values, _STYLES.get(key, _intensity))
+        for key, values in shown.columns().items()
+    }
     return TitledTable(f"By {title}", {title.capitalize(): list(shown.names), **columns}, 1)
+
+
+def _intensity(g_per_tonne_km: float) -> str:
+    return f"{terms.rate(g_per_tonne_km):,.1f}"
 
 
 def factor_table(stated: Stated) -> TitledTable:
@@ -103,19 +116,27 @@ def method(stated: Stated) -> list[str]:
         )
     if any(factor.per == TONNE_KM for factor in stated.factors):
         sentences.append("A factor for a tonne-km includes its mode's usual load and empty running.")
+    if terms.symbol() != "km":
+        sentences.append("The factors are quoted by the km, as they were published. A tonne is 1,000 kg.")
     if stated.totals["tonne_km"] is None:
         sentences.append(
-            f"Tonne-km need each lane's km, and the weight of a unit: {option('unit_kg', 'KG')}."
+            terms.say(
+                "Tonne-km need each lane's distance, and the weight of a unit: {}.", option("unit_kg", "KG")
+            )
         )
     if SITES in stated.splits["leg"].names:
         sentences.append(
-            "Handling is your own handling_co2_kg for each unit moved, and counts in full both from tank and "
-            "from well. It adds no tonne-km."
+            terms.say(
+                "Handling is your own handling_co2_kg for each unit moved, and counts in full both from tank and "
+                "from well. It adds no tonne-km."
+            )
         )
     return [
         *sentences,
-        "A leg counts under the site that it leaves. A recipient bears its own leg, and its units' share of "
-        "the legs and handling that brought each product there.",
+        terms.say(
+            "A leg counts under the site that it leaves. A recipient bears its own leg, and its units' share of "
+            "the legs and handling that brought each product there."
+        ),
         "The layout follows public accounts of ISO 14083 and the GLEC Framework. No conformity is claimed.",
     ]
 
@@ -123,10 +144,14 @@ def method(stated: Stated) -> list[str]:
 def _km_sentences(stated: Stated) -> Iterator[str]:
     for figure, name in (("tonne_km", "tonne-km"), ("co2_kg", "legs' CO₂")):
         shares = {basis: of[figure] for basis, of in stated.km_shares.items() if of[figure] is not None}
-        parts = [f"{share:.1%} on {basis} km" for basis, share in shares.items() if share or basis != ROUTED]
+        parts = [
+            terms.say("{:.1%} on {} km", share, basis)
+            for basis, share in shares.items()
+            if share or basis != ROUTED
+        ]
         if parts:
-            yield f"The {name} rest{'s' * (figure == 'co2_kg')} {listing(parts)}."
-    yield from (f"Km by {each}." for each in stated.distances)
+            yield f"The {terms.say(name)} rest{'s' * (figure == 'co2_kg')} {listing(parts)}."
+    yield from (terms.say("Km by {}.", each) for each in stated.distances)
 
 
 def _truck_sentence(truck: Vehicle, stated: Stated) -> str:
@@ -134,9 +159,7 @@ def _truck_sentence(truck: Vehicle, stated: Stated) -> str:
         return "Trucks make one trip on each lane in use, whatever it carries, as in the case study."
     capacity = units_per_truck(truck)
     load = (
-        f"{amount(round(capacity * truck.unit_kg / 1000, 2))} t"
-        if truck.unit_kg
-        else counted(capacity, "unit")
+        f"{amount(round(capacity * truck.unit_kg / 1000, 2))} t" if truck.unit_kg else terms.units(capacity)
     )
     empty = 0.5 if truck.return_empty else truck.empty_running or 0
     empty_rates, full_rates, *_ = specification(truck)
@@ -145,10 +168,9 @@ def _truck_sentence(truck: Vehicle, stated: Stated) -> str:
         filled = (
             f"It is {100 * (truck.load_factor or 1):g}% full when laden, and a part load has its share of it"
         )
-    return (
-        f"The {truck.name} truck takes {load}, and runs {100 * empty:g}% of its km empty. {filled}."
-        + " Its emissions grow in a straight line from empty to full." * (empty_rates[1] != full_rates[1])
-    )
+    return terms.say(
+        "The {} truck takes {}, and runs {:g}% of its km empty. {}.", truck.name, load, 100 * empty, filled
+    ) + " Its emissions grow in a straight line from empty to full." * (empty_rates[1] != full_rates[1])
 
 
 def not_counted(stated: Stated) -> list[str]:
@@ -161,8 +183,8 @@ def not_counted(stated: Stated) -> list[str]:
     items = {
         f"{_omissions(stated)}.": stated.left_out,
         f"Handling and storage at sites with no handling_co2_kg: {bare:,} of the {len(used):,} in use.": bare,
-        f"Trucks' empty km. Give their share with {option('empty_running')}.": is_never_empty,
-        "The ships of ferry crossings: those km count as driven.": stated.has_ferries,
+        terms.say("Trucks' empty km. Give their share with {}.", option("empty_running")): is_never_empty,
+        terms.say("The ships of ferry crossings: those km count as driven."): stated.has_ferries,
         "Warming by contrails and other effects of flying high.": "air" in stated.splits["mode"].names,
         "Making the goods, the vehicles, the roads and the buildings; refrigerant leaks; black carbon.": True,
     }

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from geotransport.io.study_tables import front_table
-from geotransport.model.notices import amount, counted, listing
+from geotransport.model import terms
+from geotransport.model.notices import amount, listing
 from geotransport.model.outcome import Outcome
 from geotransport.planning.service import demand_in
 from geotransport.render import wording
@@ -19,10 +20,15 @@ _MOST_TOWNS_NAMED = 15
 
 def count_chart(study: DepotFindings) -> Chart:
     """Of what the objective counts. Each number has its towns under the chart."""
-    currency, terms = study.after.problem.settings.tariff.currency, ", on equal terms" * study.is_repriced
-    title, y_title, figure, scale = "Cost", f"{currency}, with fixed costs{terms}", "cost", 1
+    currency, fairly = study.after.problem.settings.tariff.currency, ", on equal terms" * study.is_repriced
+    title, y_title, figure, scale = "Cost", f"{currency}, with fixed costs{fairly}", "cost", 1.0
     if study.request.objective == "farthest":
-        title, y_title, figure = "The longest last leg", "km", "longest_km"
+        title, y_title, figure, scale = (
+            "The longest last leg",
+            terms.symbol(),
+            "longest_km",
+            terms.distance(1.0),
+        )
     elif study.siting:
         title, y_title, figure, scale = f"Demand {study.siting.reach.within}", "% of demand", "share", 100
     comparable = [count for count in study.counts if np.isclose(count.unmet, study.after.shortfall)]
@@ -57,20 +63,21 @@ def reach_chart(plans: Mapping[str, Outcome], unit: str) -> Chart | None:
     lengths = np.concatenate([getattr(each, unit) for each in legs.values()])
     if not len(lengths) or np.isnan(lengths).any():
         return None
+    scale = terms.distance(1.0) if unit == "km" else 1
     at, series = np.linspace(0, 1.02 * lengths.max(), 400), []
     for name, plan in plans.items():
         order = np.argsort(own := getattr(legs[name], unit))
         shares = np.r_[0, legs[name].units[order].cumsum()] / (demand_in(plan.problem) or 1)
-        series.append(Series(name, at, 100 * shares[np.searchsorted(own[order], at, side="right")]))
+        series.append(Series(name, at * scale, 100 * shares[np.searchsorted(own[order], at, side="right")]))
     *_, plan = plans.values()
     targets = [target for target in plan.problem.targets if target.unit == unit and target.share]
     if targets:
         reach, share = np.array([(target.reach, 100 * target.share) for target in targets]).T
-        series.append(Series("Target", reach, share, is_joined=False))
+        series.append(Series("Target", reach * scale, share, is_joined=False))
     is_estimated = wording.has_estimates(plan) if unit == "km" else wording.has_estimated_hours(plan)
     return Chart(
         title=f"Demand within each {'distance' if unit == 'km' else 'driving time'}",
-        x_title=f"The last leg, in {unit}{', by estimate' * is_estimated}",
+        x_title=f"The last leg, in {terms.say(unit)}{', by estimate' * is_estimated}",
         y_title="% of demand",
         series=series,
     )
@@ -91,7 +98,7 @@ def front_chart(front: SolvedFront, current: Outcome | None) -> Chart:
     if current is not None and current.totals.co2_kg is not None:
         today, name = current.totals, "Today"
         if not np.isclose(today.units, first.totals.units):
-            name = f"Today, which delivers {amount(today.units)}, not {counted(first.totals.units, 'unit')}"
+            name = f"Today, which delivers {amount(today.units)}, not {terms.units(first.totals.units)}"
         series.append(Series(name, np.array([today.co2_kg]), np.array([today.cost]), is_joined=False))
     labels = [(co2_kg[0], cost[0], "cheapest")]
     spread = np.linspace(co2_kg[0], co2_kg[-1], _MOST_PRICES_SHOWN)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.emissions import known_sum
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import option
@@ -51,20 +52,22 @@ def flow_lines(outcome: Outcome) -> list[str]:
     columns = {
         "From": list(labels[shown.origin]),
         "To": list(labels[shown.destination] + how_of(shown)),
-        "Units": cells(shown.units, amount),
+        terms.say("Units"): cells(shown.units, amount),
     }
     if not np.isnan(shown.km).all():
-        columns["km (est.)" if wording.has_estimates(outcome) else "km"] = cells(shown.km, "{:,.1f}".format)
+        columns[terms.symbol() + " (est.)" * wording.has_estimates(outcome)] = cells(shown.km, terms.far)
     if wording.is_about_hours(outcome) and not np.isnan(shown.hours).all():
-        columns["Hours (est.)" if wording.has_estimated_hours(outcome) else "Hours"] = cells(
-            shown.hours, "{:,.2f}".format
-        )
+        is_rough = wording.has_estimated_hours(outcome)
+        heading, style = ("Hours (est.)", "{:,.1f}") if is_rough else ("Hours", "{:,.2f}")
+        columns[heading] = cells(shown.hours, style.format)
     if outcome.problem.settings.rules.whole_trucks:
         columns["Trucks"] = cells(shown.trips, amount)
-    columns[f"Unit {name.lower()}"] = cells(sign * shown.unit_cost, wording.figure)
-    columns[f"{name} {outcome.problem.settings.tariff.currency}"] = cells(sign * shown.cost, wording.figure)
+    columns[f"Unit {name.lower()}"] = cells(sign * shown.unit_cost, wording.figures_like(shown.unit_cost))
+    columns[f"{name} {outcome.problem.settings.tariff.currency}"] = cells(
+        sign * shown.cost, wording.figures_like(shown.cost)
+    )
     if not np.isnan(shown.co2_kg).all():
-        columns["CO₂ kg"] = cells(shown.co2_kg, "{:,.1f}".format)
+        columns["CO₂ kg"] = cells(shown.co2_kg, terms.estimate)
     lines = grid(columns, left=2)
     if periods := outcome.problem.periods:
         lines.insert(0, f"Lanes, summed over {counted(len(periods), 'period')}")
@@ -84,12 +87,18 @@ def period_lines(outcome: Outcome) -> list[list[str]]:
 def mode_lines(outcome: Outcome) -> list[str]:
     if not (modes := wording.modes_shown(outcome)):
         return []
-    (name, sign), tenths = wording.objective(outcome), "{:,.1f}".format
+    name, sign = wording.objective(outcome)
     money = f"{'Freight' if sign > 0 else name} {outcome.problem.settings.tariff.currency}"
-    headings = {"tonne_km": "Tonne-km", "cost": money, "co2_kg": "CO₂ kg", "co2_wtw_kg": "Well to wheel"}
+    headings = {
+        "tonne_km": terms.say("Tonne-km"),
+        "cost": money,
+        "co2_kg": "CO₂ kg",
+        "co2_wtw_kg": "Well to wheel",
+    }
+    styles = {"cost": lambda cost: wording.figure(sign * cost), "tonne_km": terms.far}
     columns = {"Mode": modes}
     for figure, heading in headings.items():
-        style = (lambda cost: wording.figure(sign * cost)) if figure == "cost" else tenths
+        style = styles.get(figure, terms.estimate)
         columns[heading] = cells([wording.by_mode(outcome, mode, figure) for mode in modes], style)
     return grid(columns)
 
@@ -100,10 +109,10 @@ def total_lines(outcome: Outcome) -> list[str]:
     breakdown = f" ({wording.cost_parts(outcome)})" if totals.cost != totals.costs.transport else ""
     rows = {
         objective: wording.money(sign * totals.cost, currency) + breakdown,
-        "Delivered": f"{counted(totals.units, 'unit')} on {counted(len(outcome.flows), 'lane')}",
+        "Delivered": f"{terms.units(totals.units)} on {counted(len(outcome.flows), 'lane')}",
     }
     rows |= {
-        name: counted(units, "unit")
+        name: terms.units(units)
         for name, units in (("Unmet", totals.unmet), ("Unused", totals.unused))
         if units
     }
@@ -126,10 +135,10 @@ def total_lines(outcome: Outcome) -> list[str]:
             far = far[np.argsort(-outcome.out_of_reach[far], kind="stable")]
             rows["Too far"] = listing(list(sites.label[far[:8]]), total=len(far))
     if totals.by_mode and (tonne_km := known_sum(outcome.flows.tonne_km)) is not None:
-        rows["Carried"] = f"{tonne_km:,.1f} tonne-km"
+        rows["Carried"] = terms.say("{} tonne-km", terms.far(tonne_km))
     if totals.vehicle_km is not None:
-        fuel = "" if totals.fuel_l is None else f" on {totals.fuel_l:,.1f} L of fuel"
-        rows["Driven"] = f"{totals.vehicle_km:,.1f} vehicle-km{fuel}"
+        fuel = "" if totals.fuel_l is None else f" on {terms.estimate(totals.fuel_l)} L of fuel"
+        rows["Driven"] = terms.say("{} vehicle-km{}", terms.far(totals.vehicle_km), fuel)
     rows["CO₂"] = "unknown" if totals.co2_kg is None else wording.mass(totals.co2_kg)
     if totals.co2_wtw_kg is not None:
         rows["CO₂"] += f" tank to wheel, {wording.mass(totals.co2_wtw_kg)} well to wheel"

@@ -1,9 +1,11 @@
 """The sentences that the terminal, the maps and the report share."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.emissions import factor_source, loaded_factors
 from geotransport.model.factors import SITES
@@ -24,6 +26,7 @@ _LAST_LEGS = {
     BY_ROUNDS: "A last leg's cost, vehicle-km and CO₂ are its share of the rounds.",
     BY_DIRECT_TRIPS: "A last leg's cost, vehicle-km and CO₂ are those of a trip there and back for each drop.",
 }
+_NO_ROUGH_CENTS, _MILLION = 100, 1e6
 _OSM_GEOCODERS = ("nominatim", "photon")
 
 
@@ -32,12 +35,33 @@ def money(value: float, currency: str) -> str:
 
 
 def figure(value: float) -> str:
-    """Money without its currency: two decimals, unless that would hide a small sum."""
+    """Money without its currency. An estimate has no cents from 100 up, and four digits from a million up."""
+    if terms.in_force().has_rough_costs and abs(value) >= _NO_ROUGH_CENTS:
+        return f"{terms.leading(value, 4) if abs(value) >= _MILLION else value:,.0f}"
+    return paid(value)
+
+
+def paid(value: float) -> str:
+    """Money that is no estimate: two decimals, unless it is millions or they would hide a small sum."""
+    if abs(value) >= _MILLION:
+        return f"{value:,.0f}"
     return f"{value + 0.0:,.2f}" if value == 0 or abs(value) >= 0.1 else f"{value:.3g}"
 
 
+def figures_like(column: Floats) -> Callable[[float], str]:
+    """`figure` for a column: where its largest has no cents, nor has any from 10 up."""
+    if "." in figure(np.nanmax(np.abs(column), initial=0)):
+        return figure
+    return lambda value: figure(value) if abs(value) < 10 or abs(value) >= _MILLION else f"{value:,.0f}"
+
+
+def claimed(value: float, currency: str) -> str:
+    """A saving, which someone will quote: three digits, where it rests on estimates."""
+    return money(terms.leading(value, 3) if terms.in_force().has_rough_costs else value, currency)
+
+
 def mass(kg: float) -> str:
-    return f"{kg:,.1f} kg" if abs(kg) < 100_000 else f"{kg / 1000:,.1f} t"
+    return f"{terms.estimate(kg)} kg" if abs(kg) < 100_000 else f"{terms.estimate(kg / 1000)} t"
 
 
 def objective(outcome: Outcome) -> tuple[str, int]:
@@ -62,7 +86,7 @@ def totals_line(outcome: Outcome) -> str:
     parts = [
         f"{name} {money(sign * totals.cost, outcome.problem.settings.tariff.currency)}",
         "CO₂ unknown" if totals.co2_kg is None else f"CO₂ {mass(totals.co2_kg)}",
-        f"{counted(totals.units, 'unit')} on {counted(len(outcome.flows), 'lane')}",
+        f"{terms.units(totals.units)} on {counted(len(outcome.flows), 'lane')}",
     ]
     parts += [
         f"{amount(units)} {state}"
@@ -108,7 +132,8 @@ def is_about_hours(outcome: Outcome) -> bool:
 
 
 def pace_sentence(pace: str | None) -> str:
-    driver = "a car" if pace == "car" else f"a truck, at a car's pace but at most {TRUCK_KMH} km/h,"
+    most = f"{terms.distance(TRUCK_KMH):.0f} {'km/h' if terms.symbol() == 'km' else 'mph'}"
+    driver = "a car" if pace == "car" else f"a truck, at a car's pace but at most {most},"
     return f"Hours that were not given or routed are estimates for {driver} with no rests."
 
 
@@ -125,15 +150,19 @@ def load_sentence(outcome: Outcome) -> str:
     problem = outcome.problem
     capacities = problem.fleet.capacities[_vehicles_used(outcome)]
     load = (
-        "One unit is one truckload"
+        terms.say("One unit is one truckload")
         if (capacities == 1).all()
-        else f"A truck carries {_span(capacities)} units"
+        else terms.say("A truck carries {} units", _span(capacities))
     )
     if problem.draft.carriage.has_history and (unit_kg := problem.fleet.vehicles[0].unit_kg):
-        load = "A unit is a kilogram" if unit_kg == 1 else f"A unit weighs {amount(unit_kg)} kg on average"
+        load = (
+            "A unit is a kilogram"
+            if unit_kg == 1
+            else terms.say("A unit weighs {} kg on average", amount(unit_kg))
+        )
         load += f", and a truck carries {_span(capacities * unit_kg / 1000)} t"
     if outcome.method in _LAST_LEGS:
-        return f"{load}. {_LAST_LEGS[outcome.method]}"
+        return f"{load}. {terms.say(_LAST_LEGS[outcome.method])}"
     if problem.settings.rules.whole_trucks:
         load += ", and is paid in full"
     by_tariff = np.isnan(problem.lanes.unit_cost)
@@ -142,7 +171,7 @@ def load_sentence(outcome: Outcome) -> str:
     if (card := problem.draft.carriage.card) is not None:
         return f"{load}. {_card_sentence(outcome, listing(list(dict.fromkeys(card.source))))}"
     truck_rates = problem.rates[_vehicles_used(outcome)] * capacities
-    rate = f"{_span(truck_rates)} {problem.settings.tariff.currency} a vehicle-km"
+    rate = terms.say("{} {} a vehicle-km", _span(terms.rate(truck_rates)), problem.settings.tariff.currency)
     return f"{load}, at {rate}{'' if by_tariff.all() else ' where no unit cost is given'}."
 
 
@@ -162,9 +191,9 @@ def _card_sentence(outcome: Outcome, source: str) -> str:
     fuel = f", with {100 * tariff.fuel_surcharge:g}% for fuel" if tariff.fuel_surcharge else ""
     sentence = f"Freight is for {sizes}, by {source}{fuel}."
     if is_by_vehicle_km(problem, outcome.flows).any():
-        rate = amount(problem.rates[0] * problem.fleet.capacities[0])
+        rate = amount(terms.rate(problem.rates[0] * problem.fleet.capacities[0]))
         sentence += f" Where that has no price into a depot, full trucks are assumed to cost {rate} "
-        sentence += f"{tariff.currency} a km."
+        sentence += terms.say("{} a km.", tariff.currency)
     return sentence
 
 
@@ -181,20 +210,26 @@ def emissions_sentence(outcome: Outcome) -> str:
     settings, haulage = outcome.problem.settings, Haulage.of_flows(outcome.problem, outcome.flows)
     if outcome.totals.co2_kg is None:
         if lacks_weight(outcome):
-            return "CO₂ by the tonne-km needs the weight of a unit, which was not given."
+            return terms.say("CO₂ by the tonne-km needs the weight of a unit, which was not given.")
         return "CO₂ by trips needs distances, which were not given."
     vehicles, sentences = _trucks_counted(outcome), []
-    per_km = [loaded_factors(vehicle, settings.emissions).co2_kg for vehicle in vehicles]
+    per_km = [terms.rate(loaded_factors(vehicle, settings.emissions).co2_kg) for vehicle in vehicles]
     if vehicles and settings.emissions == "per-lane":
-        distance = "km, with the unit cost standing in for km" if np.isnan(outcome.flows.km).any() else "km"
-        sentences.append(f"CO₂ per lane: one trip on each lane in use, at {per_km[0]:g} kg a {distance}.")
+        stand_in = ", with the unit cost standing in for km" if np.isnan(outcome.flows.km).any() else ""
+        sentences.append(
+            terms.say("CO₂ per lane: one trip on each lane in use, at {:g} kg a km{}.", per_km[0], stand_in)
+        )
     elif vehicles:
         factors = listing([f"{vehicle.name} {kg:.3f}" for vehicle, kg in zip(vehicles, per_km, strict=True)])
         sentences.append(
-            f"CO₂ by trips, in kg CO₂e a loaded km, tank to wheel: {factors}{_running(vehicles)}."
+            terms.say(
+                "CO₂ by trips, in kg CO₂e a loaded km, tank to wheel: {}{}.", factors, _running(vehicles)
+            )
         )
-    if grams := [f"{haulage.scope_of(factor)} {factor.ttw_g:g}" for factor in haulage.used_factors]:
-        sentences.append(f"CO₂ in g CO₂e a tonne-km, tank to wheel: {listing(grams)}.")
+    if grams := [
+        f"{haulage.scope_of(factor)} {terms.rate(factor.ttw_g):g}" for factor in haulage.used_factors
+    ]:
+        sentences.append(terms.say("CO₂ in g CO₂e a tonne-km, tank to wheel: {}.", listing(grams)))
     return " ".join(sentences)
 
 
@@ -217,7 +252,7 @@ def _running(vehicles: tuple[Vehicle, ...]) -> str:
     ):
         if any(shares := [getattr(vehicle, name) for vehicle in vehicles]):
             usual = 1.0 if name == "load_factor" else 0.0
-            clauses.append(clause.format(_span(100 * np.array([each or usual for each in shares]))))
+            clauses.append(terms.say(clause, _span(100 * np.array([each or usual for each in shares]))))
     clauses += ["plus the empty return"] * any(vehicle.return_empty for vehicle in vehicles)
     return "".join(f", {clause}" for clause in clauses)
 
@@ -268,7 +303,8 @@ def proof_sentence(outcome: Outcome) -> str:
     if outcome.lower_bound is None:
         return f"This plan obeys the rules. It is not proven to be the {best}."
     limit = money(objective(outcome)[1] * outcome.lower_bound, currency)
-    bound = f"no plan that delivers as much {beats} than {limit}"
+    is_rounded = terms.in_force().has_rough_costs and abs(outcome.lower_bound) >= _MILLION
+    bound = f"no plan that delivers as much {beats} than {'about ' * is_rounded}{limit}"
     if outcome.status == "optimal" and not outcome.is_bound_checked:
         return f"We checked the plan against every rule. By HiGHS's word, which we cannot check, {bound}."
     if outcome.status == "optimal":
@@ -305,15 +341,19 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     if others := sources - {problem.router.km_source}:
         some = "Some distances" if problem.router.km_source in sources or routers else "Distances"
         sentences.append(f"{some} are as given{', and are estimates' if others & ESTIMATED_SOURCES else ''}.")
-    sentences += [f"Km by {mode}: {own.description}." for mode, own in routers.items()]
+    sentences += [terms.say("Km by {}: {}.", mode, own.description) for mode, own in routers.items()]
     if shows_hours and has_estimated_hours(outcome):
         sentences.append(pace_sentence(settings.geography.pace))
     sentences += period_sentences(outcome)
     if settings.tariff.inbound_rate is not None:
-        sentences.append(f"Lanes into depots cost {amount(settings.tariff.inbound_rate)} a unit-km.")
+        sentences.append(
+            terms.say(
+                "Lanes into depots cost {} a unit-km.", amount(terms.rate(settings.tariff.inbound_rate))
+            )
+        )
     if settings.tariff.carbon_price:
         sentences.append(
-            f"CO₂ costs {money(settings.tariff.carbon_price, settings.tariff.currency)} a tonne."
+            f"CO₂ costs {paid(settings.tariff.carbon_price)} {settings.tariff.currency} a tonne."
         )
     if (problem.sites.candidate & problem.sites.is_supplier & outcome.is_open).any():
         sentences.append(STOCKING)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools
 from geotransport.model.clock import Clock
-from geotransport.model.notices import counted
 from geotransport.model.progress import announce
 from geotransport.solvers.certificate import LINEAR_GAP, certify
 from geotransport.solvers.design import Choice, Design
@@ -158,7 +158,7 @@ def most_delivered(design: Design, clock: Clock, hint: Choice | None = None) -> 
 
 def _tell_shortfall(shortfall: float, bound: float) -> None:
     if np.isfinite(shortfall):
-        announce(f"Best so far {counted(shortfall, 'unit')} unmet.", is_search=True)
+        announce(f"Best so far {terms.units(shortfall)} unmet.", is_search=True)
 
 
 def _noise(design: Design) -> float:

@@ -8,10 +8,11 @@ from itertools import islice
 import numpy as np
 
 from geotransport.errors import Fault, GeotransportError, InputError
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.lanes import GivenFlows
 from geotransport.model.methods import OWN_PLAN
-from geotransport.model.notices import Notice, counted
+from geotransport.model.notices import Notice
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
 from geotransport.model.progress import track
@@ -125,7 +126,7 @@ def _own_start(classic: Classic, current: GivenFlows, warnings: list[Notice]) ->
     added = tableau.shipment({a.cell: a.amount for a in start}).units.sum() - shipment.units.sum()
     if added > 1e-9 * shipment.units.sum():
         message = (
-            f"Your plan leaves out {counted(added, 'unit')} that could be delivered. "
+            f"Your plan leaves out {terms.units(added)} that could be delivered. "
             "They were placed by least cost to make the start."
         )
         warnings.append(Notice("start-completed", message))

@@ -15,6 +15,7 @@ from geotransport.geo.postcodes.countries import countries_with
 from geotransport.geo.postcodes.directory import Fit, Spot, directory, postal_system
 from geotransport.geo.postcodes.placing import Placement
 from geotransport.geo.postcodes.towns import apart_km
+from geotransport.model import terms
 from geotransport.model.notices import Notice, counted, listing
 from geotransport.model.options import option
 from geotransport.model.sites import Sites
@@ -137,7 +138,7 @@ def _coarseness(spots: list[Spot]) -> str:
 
 
 def _km(km: float) -> str:
-    return f"{max(km, 1):,.0f} km"
+    return f"{max(terms.distance(km), 1):,.0f} {terms.symbol()}"
 
 
 def _name(country: str) -> str:

@@ -19,6 +19,7 @@ from geotransport.geo.roads import BuiltinRouter
 from geotransport.geo.streets import blocks, points
 from geotransport.geo.streets.engine import Engine, Route, Unroutable
 from geotransport.geo.streets.valhalla import Valhalla
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints
 from geotransport.model.notices import counted
 from geotransport.model.pairs import every_pair
@@ -165,9 +166,11 @@ class StreetRouter:
                 shelf.add({key: known[key]})
         routes = {key: _unpacked(value) for key, value in known.items()}
         if ferries_km := [routes[key].ferry_km for key in keys if key in routes and routes[key].ferry_km > 0]:
-            message = (
+            message = terms.say(
                 "Ferry fares are not counted, and km at sea are priced like km of road: the plan has a ferry on "
-                f"{counted(len(ferries_km), 'lane')}, for {sum(ferries_km):,.1f} km in all."
+                "{}, for {} in all.",
+                counted(len(ferries_km), "lane"),
+                terms.length(sum(ferries_km), 1),
             )
             warnings.warn(message, stacklevel=1)
         lost = "The engine gave a distance but no route."

@@ -17,12 +17,13 @@ from geotransport.io.scenarios.keys import (
     UNKNOWN,
     Check,
     KeyFaults,
+    field_name,
     suggestion,
 )
 from geotransport.io.scenarios.signs import MAX_BYTES, is_scenario_text
 from geotransport.model.checks import whole
 from geotransport.model.notices import Notice, listing
-from geotransport.model.options import Geography, Options, among, given, key_of, km_source_of
+from geotransport.model.options import OPTIONS, Geography, Options, among, given, key_of, km_source_of
 from geotransport.model.settings import RIVAL_RATES, Settings
 from geotransport.model.vehicle import PRESETS
 from geotransport.studies.scenarios.outline import Block
@@ -30,7 +31,18 @@ from geotransport.studies.scenarios.outline import Block
 T = TypeVar("T")
 SCHEMA = 1
 
-_COMMAND_FLAGS = ("out", "json", "method", "title", "size", "dpi", "color_by", "workers", "scheduler")
+_COMMAND_FLAGS = (
+    "out",
+    "json",
+    "method",
+    "title",
+    "subtitle",
+    "size",
+    "dpi",
+    "color_by",
+    "workers",
+    "scheduler",
+)
 _MISPLACED = {
     **dict.fromkeys(CHANGE_CHECKS, ("it varies the base case.", "Move it under a [[scenario]] line.")),
     **dict.fromkeys(_COMMAND_FLAGS, ("it belongs to one command.", "Give it on the command line.")),
@@ -135,6 +147,7 @@ def _checked(document: Mapping[str, Any], path: Path) -> ScenarioFile:
     if isinstance(version := document.get("schema"), int) and version > SCHEMA:
         cause = f"{label} has schema = {version}, and this geotransport reads up to {SCHEMA}."
         raise InputError(Fault("unreadable-file", cause, "Upgrade geotransport.", value=version))
+    document = _with_rates_in_own_unit(document)
     options = faults.checked(document, _TOP_CHECKS, label, _MISPLACED)
     has_good_options = not faults
 
@@ -161,6 +174,22 @@ def _checked(document: Mapping[str, Any], path: Path) -> ScenarioFile:
     blocks = read_blocks(document, label, faults)
     faults.raise_any()
     return ScenarioFile(path, inputs, options, blocks)
+
+
+def _with_rates_in_own_unit(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A file's rates go by its own distance-unit, so that no flag changes what it says."""
+    if not any(field_name(key) == "distance_unit" and unit == "mi" for key, unit in document.items()):
+        return document
+
+    def marked(value: Any, name: str = "") -> Any:
+        if isinstance(value, list):
+            return [marked(each, name) for each in value]
+        if isinstance(value, Mapping) and name in ("", *KINDS):
+            return {key: marked(each, field_name(key)) for key, each in value.items()}
+        is_bare_rate = name in OPTIONS and OPTIONS[name].is_rate and type(value) in (int, float)
+        return f"{value}/mi" if is_bare_rate else value
+
+    return {key: marked(value, field_name(key)) for key, value in document.items()}
 
 
 def blocks_in(study: Mapping[str, Any], label: str) -> tuple[Block, ...]:

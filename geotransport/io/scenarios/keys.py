@@ -16,6 +16,7 @@ from geotransport.model.options import (
     OPTIONS,
     PERIODS,
     ROUNDS,
+    TERMS,
     Draws,
     Geography,
     NewDepots,
@@ -165,6 +166,6 @@ READING_CHECKS: dict[str, Check] = {
     "column": _columns,
     "decimal": partial(_hint, "decimal"),
     "encoding": partial(_hint, "encoding"),
-    **_checks(*asdict(Geography()), "date_order", "headroom", "max_left_out", *names_in(PERIODS)),
+    **_checks(*asdict(Geography()), "date_order", "headroom", "max_left_out", *names_in(PERIODS, TERMS)),
     "country": _country,
 }

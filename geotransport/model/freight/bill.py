@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints, Texts
 from geotransport.model.freight.history import History, Lines
 
-_KM_STEPS = np.array([25, 50, 100, 200, 300, 500, 750, 1000, 1500, 2000, 3000, 5000])
+_DISTANCE_STEPS = np.array([25, 50, 100, 200, 300, 500, 750, 1000, 1500, 2000, 3000, 5000])
 _MOST_ORIGINS = 12
 
 
@@ -73,12 +74,17 @@ class Bill:
         largest = np.argsort(-np.bincount(shipments.origin, paid, len(places)), kind="stable")[:_MOST_ORIGINS]
         rank = np.full(len(places), len(largest))
         rank[largest] = np.arange(len(largest))
-        bands = [f"{low:,} to {high:,} km" for low, high in zip([0, *_KM_STEPS], _KM_STEPS, strict=False)]
+        bands = [
+            f"{low:,} to {high:,} {terms.symbol()}"
+            for low, high in zip([0, *_DISTANCE_STEPS], _DISTANCE_STEPS, strict=False)
+        ]
         return {
             "month": by(np.where(is_dated, month, -1), list(map(str, months))),
             "origin": by(rank[shipments.origin], [*places.name[largest], "All others"]),
             "distance": by(
-                np.where(np.isnan(shipments.km), -1, np.searchsorted(_KM_STEPS, shipments.km)),
-                [*bands, f"Over {_KM_STEPS[-1]:,} km"],
+                np.where(
+                    np.isnan(shipments.km), -1, np.searchsorted(_DISTANCE_STEPS, terms.distance(shipments.km))
+                ),
+                [*bands, f"Over {_DISTANCE_STEPS[-1]:,} {terms.symbol()}"],
             ),
         }

@@ -10,6 +10,7 @@ import shapely
 from matplotlib.path import Path
 from scipy.spatial import KDTree
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.outcome import Flows, Outcome
 from geotransport.model.strokes import LEAST_PATTERNED_PT, SOLID, mode_strokes
@@ -63,10 +64,12 @@ class AreaMaps(flow_map.Maps):
         nodes = Nodes.concatenate([scene.nodes for scene in self._scenes])
         keys = [legend.site_key(nodes, as_dots=True), legend.size_key(self._scales)]
         if self._has_trunks:
-            heading = "Units on the way" if self._scales.strokes else "Units on the road"
+            heading = (
+                terms.say("Units on the way") if self._scales.strokes else terms.say("Units on the road")
+            )
             keys += [legend.width_key(heading, self._scales), legend.mode_key(self._scales)]
         if classes := self._scales.classes:
-            heading = f"{self._measure} for each unit received"
+            heading = terms.say("{} for each unit received", self._measure)
             return [*keys, legend.class_key(heading, classes, paleness=_CLASS_PALENESS)]
         return [
             *keys,

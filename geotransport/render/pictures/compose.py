@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 from geotransport.model.arrays import column
 from geotransport.model.checks import unfit
 from geotransport.model.notices import counted, listing
@@ -33,7 +34,9 @@ def plan_page(outcome: Outcome, look: Look, *, as_diagram: bool = False) -> Page
     notes, sites = notes_for([outcome], panels), outcome.problem.sites
     if len(outcome.by_period) > 1:
         periods = outcome.problem.periods
-        notes.insert(0, f"Units are the sum of {len(periods)} periods, {periods[0]} to {periods[-1]}.")
+        notes.insert(
+            0, terms.say("Units are the sum of {} periods, {} to {}.", len(periods), periods[0], periods[-1])
+        )
     if sites.is_located.any() and not sites.is_located.all() and not as_diagram:
         notes.insert(
             0, f"A map needs a position for {listing(sites.name[~sites.is_located].tolist(), most=3)} too."

@@ -7,9 +7,9 @@ import shapely
 
 from geotransport.geo.basemap import Features
 from geotransport.geo.places import towns_in
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.names import fold
-from geotransport.model.notices import amount
 from geotransport.render.pictures.canvas import Canvas
 from geotransport.render.pictures.fonts import Type, has_font
 from geotransport.render.pictures.labels import Label
@@ -37,7 +37,8 @@ def add_scale_bar(canvas: Canvas) -> None:
     viewport, frame = canvas.viewport, canvas.box.grown(-10)
     if not viewport.view.is_regional:
         return
-    km = round_down(min(frame.width / 5, 110) * viewport.metres_per_pt / 1000)
+    length = round_down(terms.distance(min(frame.width / 5, 110) * viewport.metres_per_pt / 1000))
+    km = length / terms.distance(1.0)
     width_pt, height_pt = km * 1000 / viewport.metres_per_pt, 5 + _SCALE.line_pt
     corners = [
         Box(left, bottom, width_pt, height_pt)
@@ -51,7 +52,7 @@ def add_scale_bar(canvas: Canvas) -> None:
     bar = [(box.left, box.bottom + 3), (box.left, box.bottom), (right, box.bottom), (right, box.bottom + 3)]
     canvas.sheet.lines([bar], MUTED, 0.8, gid="scale-bar")
     canvas.sheet.text(
-        (box.left + right) / 2, box.bottom + 2, f"{amount(km)} km", _SCALE, align="center", halo=PAPER
+        (box.left + right) / 2, box.bottom + 2, terms.length(km), _SCALE, align="center", halo=PAPER
     )
     canvas.labeller.reserve(box.grown(4))
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Indices
 from geotransport.model.strokes import SOLID
 from geotransport.render.pictures import legend, patterns, ribbons, site_labels, summary, symbols
@@ -49,7 +50,7 @@ class Diagrams:
         if self._is_summary:
             return [f"In a column of over {summary.MOST_ROWS} sites, sites and their lanes are grouped."]
         if self._all_lanes and len(self._scenes[0].links) <= _MOST_NUMBERED:
-            return ["The number on a lane is its cost for one unit."]
+            return [terms.say("The number on a lane is its cost for one unit.")]
         return []
 
     def natural_width_pt(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from geotransport.geo import basemap
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.outcome import Outcome
 from geotransport.render.pictures import context, legend, patterns, ribbons, symbols
@@ -71,7 +72,11 @@ class ArrowMaps(Maps):
 
     def notes(self) -> list[str]:
         if self._view.span_m.max() < _CITY_M:
-            return ["At this scale the background is only a sketch: it may be off by a kilometre or more."]
+            return [
+                terms.say(
+                    "At this scale the background is only a sketch: it may be off by a kilometre or more."
+                )
+            ]
         return []
 
     def paint(self, sheet: Drawing, panel: int, box: Box) -> None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.notices import amount
 from geotransport.model.strokes import Stroke, mode_label
@@ -76,7 +77,7 @@ def lane_keys(scenes: Sequence[Scene], scales: Scales, measure: str | None) -> l
     if not any(len(scene.links) for scene in scenes):
         return [site_key(nodes)]
     colors = class_key(f"{measure} of the lane", scales.classes) if scales.classes else supplier_key(nodes)
-    return [site_key(nodes), width_key("Units on the lane", scales), mode_key(scales), colors]
+    return [site_key(nodes), width_key(terms.say("Units on the lane"), scales), mode_key(scales), colors]
 
 
 def mode_key(scales: Scales) -> Key:
@@ -130,7 +131,7 @@ def size_key(scales: Scales) -> Key:
         return _site(amount(units), "supplier", radius_pt=radius_pt)
 
     sizes = samples(scales.largest_size)
-    return Key("Units at a site", [entry(units) for units in dict.fromkeys([sizes[0], sizes[-1]])])
+    return Key(terms.say("Units at a site"), [entry(units) for units in dict.fromkeys([sizes[0], sizes[-1]])])
 
 
 def supplier_key(nodes: Nodes) -> Key:

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.path import Path
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.notices import amount, counted
 from geotransport.model.service import Target
@@ -33,7 +34,7 @@ _EXACT_PT, _BOUND_PT, _SITE_PT = 2.4, 1.2, 3.6
 def opportunity_bytes(study: DepotFindings, look: Look, file_format: FileFormat) -> bytes:
     panels, after, request = _Opportunities(study), study.after, study.request
     kind = "pass-through" if request.through else "stocked"
-    size = f" of {counted(request.supply, 'unit')}" if request.supply else ""
+    size = f" of {terms.units(request.supply)}" if request.supply else ""
     sites = study.offered.sites
     subtitle = f"One {kind} depot{size}, tried in {counted(sites.facilities.count(sites.candidate), 'town')}"
     title = "Where a new depot saves most" if study.before else "Where a single depot costs least"
@@ -76,11 +77,13 @@ class _Opportunities(flow_map.Maps):
 
     def keys(self) -> list[legend.Key]:
         currency = self._study.after.problem.settings.tariff.currency
-        terms = " on equal terms" if self._study.is_repriced else ""
+        fairly = " on equal terms" if self._study.is_repriced else ""
         heading = (
-            f"Saving{terms} ({currency})" if self._is_saving else f"Saving against the best town ({currency})"
+            f"Saving{fairly} ({currency})"
+            if self._is_saving
+            else f"Saving against the best town ({currency})"
         )
-        heading = "Units brought within reach" if self.reach else heading
+        heading = terms.say("Units brought within reach") if self.reach else heading
 
         def dot(text: str, radius_pt: float, fill: str, edge: str) -> legend.Entry:
             return legend.Entry(

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.notices import amount, counted
 from geotransport.model.sites import Sites
@@ -77,7 +78,7 @@ class Timeline:
         tops = [max(self._demand.max(), self._made.max()), float(np.max(stock))]
         indent_pt = max(_TICK.width_pt(amount(tick)) for top in tops for tick in _ticks(top, 5)) + 6
         plot = self._paint_axes(
-            sheet, upper, "Demand and deliveries, in units", _ticks(tops[0], 5), indent_pt
+            sheet, upper, terms.say("Demand and deliveries, in units"), _ticks(tops[0], 5), indent_pt
         )
         self._paint_bars(sheet, plot, [each.delivered for each in self._layers], "delivered")
         if self._unmet.any():
@@ -87,7 +88,7 @@ class Timeline:
             _paint_made(sheet, plot.steps(self._made))
         if self._has_stock:
             lower = Box(box.left, box.bottom, box.width, lower_pt - 8)
-            heading = "Stock at each period's end, in units"
+            heading = terms.say("Stock at each period's end, in units")
             plot = self._paint_axes(sheet, lower, heading, _ticks(tops[1], 3), indent_pt)
             self._paint_bars(sheet, plot, [each.stock for each in self._layers], "stock")
 

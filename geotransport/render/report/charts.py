@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.factors import SITES
 from geotransport.model.notices import amount, counted
 from geotransport.model.outcome import Outcome
-from geotransport.render.report.headline import percent, rounded
+from geotransport.render.report.headline import percent
 from geotransport.render.wording import by_mode, has_estimates, lacks_weight, mass
 
 _MOST_BARS = 12
@@ -89,7 +90,7 @@ def utilisation(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
 def co2_by_supplier(outcome: Outcome, colors: Mapping[str, str]) -> BarChart:
     sites, flows, total_kg = outcome.problem.sites, outcome.flows, outcome.totals.co2_kg
     if total_kg is None:
-        lack = "a unit has no weight" if lacks_weight(outcome) else "not every lane has a distance"
+        lack = terms.say("a unit has no weight") if lacks_weight(outcome) else "not every lane has a distance"
         return BarChart(f"CO₂ is unknown, since {lack}.", [])
     if not flows.co2_kg.any():
         return BarChart("The plan emits no CO₂ on the road.", [])
@@ -117,7 +118,7 @@ def demand_by_distance(outcome: Outcome) -> Curve:
     if np.isnan(last_legs.km).any():
         return Curve("This needs a distance for every lane, and not all were given.", "", [])
     order = np.argsort(last_legs.km)
-    km, served = last_legs.km[order], np.r_[0, last_legs.units[order].cumsum()]
+    km, served = terms.distance(last_legs.km[order]), np.r_[0, last_legs.units[order].cumsum()]
     shares = served / (served[-1] + totals.unmet)
     step_km = _round_up(km[-1] / 6)
     marks_km = step_km * np.arange(1, max(math.ceil(km[-1] / step_km), 1) + 1)
@@ -134,8 +135,9 @@ def demand_by_distance(outcome: Outcome) -> Curve:
     ]
     median_km = km[np.searchsorted(served[1:], served[-1] / 2)]
     lead = (
-        f"Half of what is delivered comes from within {rounded(median_km)} km, "
-        f"and all of it from within {rounded(km[-1])} km{', by estimate' if has_estimates(outcome) else ''}."
+        f"Half of what is delivered comes from within {terms.estimate(median_km)} {terms.symbol()}, "
+        f"and all of it from within {terms.estimate(km[-1])} {terms.symbol()}"
+        f"{', by estimate' if has_estimates(outcome) else ''}."
     )
     if totals.unmet:
         lead += f" The line stops short of the top, since {percent(1 - shares[-1])} of demand is unmet."

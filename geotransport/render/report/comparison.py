@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 
+from geotransport.model import terms
 from geotransport.model.changes import LaneChange, labels_by_id, lane_changes
 from geotransport.model.notices import Notice, amount, counted
 from geotransport.model.outcome import Outcome
@@ -51,19 +52,21 @@ def _lead(before: Outcome, after: Outcome, saving: Saving) -> str:
 
 def _measures(outcome: Outcome, modes: list[str]) -> dict[str, Measure]:
     totals, currency = outcome.totals, outcome.problem.settings.tariff.currency
-    tenths = "{:,.1f}".format
     parts = asdict(totals.costs).items()
     return {
         f"Cost, {currency}": (totals.cost, figure),
         **{f"of which {name}, {currency}": (cost, figure) for name, cost in parts if name != "transport"},
-        "Units delivered": (totals.units, amount),
-        "Units unmet": (totals.unmet, amount),
-        "Vehicle-km": (totals.vehicle_km, tenths),
-        "Fuel, L": (totals.fuel_l, tenths),
-        "CO₂, kg": (totals.co2_kg, tenths),
+        terms.say("Units delivered"): (totals.units, amount),
+        terms.say("Units unmet"): (totals.unmet, amount),
+        terms.say("Vehicle-km"): (totals.vehicle_km, terms.far),
+        "Fuel, L": (totals.fuel_l, terms.estimate),
+        "CO₂, kg": (totals.co2_kg, terms.estimate),
         **{
-            f"{title} {mode_phrase(mode)}{unit}": (by_mode(outcome, mode, name), tenths)
-            for name, title, unit in (("co2_kg", "of which", ", kg"), ("tonne_km", "Tonne-km", ""))
+            f"{title} {mode_phrase(mode)}{unit}": (by_mode(outcome, mode, name), style)
+            for name, title, unit, style in (
+                ("co2_kg", "of which", ", kg", terms.estimate),
+                ("tonne_km", terms.say("Tonne-km"), "", terms.far),
+            )
             for mode in modes
         },
         "Lanes in use": (len(outcome.flows), amount),
@@ -109,7 +112,7 @@ def _lanes(changes: list[LaneChange], labels: dict[str, str]) -> Listing:
     columns = [
         ListingColumn("From", [labels[lane.origin] for lane in shown], is_text=True),
         ListingColumn("To", [labels[lane.destination] + lane.how for lane in shown], is_text=True),
-        ListingColumn("Units before", [amount(lane.before) for lane in shown]),
+        ListingColumn(terms.say("Units before"), [amount(lane.before) for lane in shown]),
         ListingColumn("After", [amount(lane.after) for lane in shown]),
         ListingColumn("Difference", [_signed(lane.after - lane.before, amount) for lane in shown]),
     ]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from geotransport.model import terms
 from geotransport.model.notices import amount, counted
 from geotransport.model.outcome import Outcome
 from geotransport.render.wording import cost_parts, figure, lacks_weight, mass, objective
@@ -24,14 +25,16 @@ def key_figures(outcome: Outcome) -> list[KeyFigure]:
         lanes += f"; {amount(totals.unused)} unused"
     figures = [
         KeyFigure(name, figure(sign * totals.cost), currency, _cost_note(outcome)),
-        KeyFigure("Delivered", *_split(counted(totals.units, "unit")), lanes),
+        KeyFigure("Delivered", *_split(terms.units(totals.units)), lanes),
     ]
     if totals.unmet:
         share = f"{percent(totals.unmet / (totals.unmet + totals.units))} of demand"
-        figures.append(KeyFigure("Unmet", *_split(counted(totals.unmet, "unit")), share, is_alert=True))
+        figures.append(KeyFigure("Unmet", *_split(terms.units(totals.unmet)), share, is_alert=True))
     if totals.vehicle_km is not None:
         fuel = "" if totals.fuel_l is None else f"on {rounded(totals.fuel_l)} L of fuel"
-        figures.append(KeyFigure("Driven", rounded(totals.vehicle_km), "vehicle-km", fuel))
+        figures.append(
+            KeyFigure("Driven", rounded(terms.distance(totals.vehicle_km)), terms.say("vehicle-km"), fuel)
+        )
     if totals.co2_kg is None:
         return [
             *figures,
@@ -52,7 +55,7 @@ def percent(share: float) -> str:
 
 
 def rounded(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1_000 else f"{value:,.1f}"
+    return terms.estimate(value) if terms.in_force().has_rough_km or abs(value) < 1_000 else f"{value:,.0f}"
 
 
 def _cost_note(outcome: Outcome) -> str:
@@ -60,7 +63,7 @@ def _cost_note(outcome: Outcome) -> str:
     if totals.cost != totals.costs.transport:
         return cost_parts(outcome)
     return (
-        f"{figure(objective(outcome)[1] * totals.cost / totals.units)} a unit delivered"
+        terms.say("{} a unit delivered", figure(objective(outcome)[1] * totals.cost / totals.units))
         if totals.units
         else ""
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.freight.bill import Bill
 from geotransport.model.freight.history import History
 from geotransport.model.outcome import Outcome
@@ -62,10 +63,10 @@ def _section(lead: str, bill: Bill, history: History, settings: Settings) -> Bil
                 Series(name.capitalize(), at, np.array([getattr(row, name) for row in rows]))
                 for name in ("paid", "modelled")
             ]
-            names = [row.name.removesuffix(" km") for row in rows]
+            names = [row.name.removesuffix(f" {terms.symbol()}") for row in rows]
             chart = Chart(
                 title=f"Freight by {subject}",
-                x_title="km" * (subject == "distance"),
+                x_title=terms.symbol() * (subject == "distance"),
                 y_title=currency,
                 series=series,
                 x_names=names,

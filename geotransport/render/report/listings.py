@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geotransport.io.tables import flow_columns, solved_site_table
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
@@ -49,18 +50,20 @@ def lane_listing(outcome: Outcome, rows: Ints | None = None) -> Listing:
         *_texts("To", labels[outcome.flows.destination[rows]].tolist()),
         *_texts("Product", table["product"].tolist()),
         *_texts("Mode", table["mode"].tolist() if outcome.problem.lanes.has_modes else []),
-        *_numbers("Units", table["units"], amount),
-        *_numbers("km (estimate)" if wording.has_estimates(outcome) else "km", table["km"], _tenths),
-        *_numbers("Ferry km", _unless_zero(table["ferry_km"]), _tenths),
-        *_texts("Source of km", table["km_source"].tolist() if len(set(table["km_source"])) > 1 else []),
+        *_numbers(terms.say("Units"), table["units"], amount),
+        *_numbers(terms.symbol() + " (estimate)" * wording.has_estimates(outcome), table["km"], terms.far),
+        *_numbers(terms.say("Ferry km"), _unless_zero(table["ferry_km"]), terms.far),
+        *_texts(
+            terms.say("Source of km"), table["km_source"].tolist() if len(set(table["km_source"])) > 1 else []
+        ),
         *_numbers(
             "Hours (estimate)" if wording.has_estimated_hours(outcome) else "Hours", table["hours"], _tenths
         ),
         *_texts("Vehicle", table["vehicle"].tolist() if len(set(table["vehicle"])) > 1 else []),
         *(_numbers("Trips", table["trips"], _tenths) if (table["trips"] != table["units"]).any() else []),
-        *_numbers("Unit cost", table["unit_cost"], wording.figure),
-        *_numbers(f"Cost, {currency}", table["cost"], wording.figure),
-        *_numbers("CO₂, kg", table["co2_kg"], _tenths),
+        *_numbers("Unit cost", table["unit_cost"], wording.figures_like(table["unit_cost"])),
+        *_numbers(f"Cost, {currency}", table["cost"], wording.figures_like(table["cost"])),
+        *_numbers("CO₂, kg", table["co2_kg"], terms.estimate),
     ]
     count = len(outcome.flows)
     left_out = f"These are the largest {len(rows):,} of {count:,} lanes; {_ALL_OF_THEM}"
@@ -91,7 +94,10 @@ def site_listing(outcome: Outcome) -> Listing:
     )
     notes = [left_out] * (len(rows) < count)
     if outcome.problem.periods:
-        notes += [_SUMMED.format("sites-by-period.csv"), *[_PRICES_IN_TIME] * phrases.has_prices(outcome)]
+        notes += [
+            _SUMMED.format("sites-by-period.csv"),
+            *[terms.say(_PRICES_IN_TIME)] * phrases.has_prices(outcome),
+        ]
     return Listing("sites", columns, " ".join(notes))
 
 

@@ -9,6 +9,7 @@ import shapely
 
 from geotransport.errors import Fault, InputError
 from geotransport.io.tables import records
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Ints
 from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
@@ -65,6 +66,7 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
     is_whole = shown is outcome and len(rows) == len(sites)
     strokes = mode_strokes(set().union(*(plan.flows.mode for plan in plans)))
     drawn = ({"modes": _modes(strokes)} if strokes else {}) | {
+        **({"lane_key": terms.say("Units on the lane")} if terms.in_force().unit_name else {}),
         "steps_per_deg": STEPS_PER_DEG,
         "scale": {
             "site": max(float(_sizes(plan).max(initial=0)) for plan in plans),

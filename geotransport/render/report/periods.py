@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Floats, Ints
-from geotransport.model.notices import amount, counted, listing
+from geotransport.model.notices import amount, listing
 from geotransport.model.outcome import Outcome
 from geotransport.model.timetable import Timetable
 from geotransport.render.wording import money
@@ -42,13 +43,13 @@ def _lead(timetable: Timetable) -> str:
     unmet = np.array([plan.totals.unmet for plan in timetable.plans])
     demand = np.array([plan.totals.units for plan in timetable.plans]) + unmet
     if np.allclose(demand, demand[0]):
-        sentences = [f"Demand is {counted(demand[0], 'unit')} in every period."]
+        sentences = [f"Demand is {terms.units(demand[0])} in every period."]
     else:
-        peak = f"Demand peaks in {labels[demand.argmax()]} at {counted(demand.max(), 'unit')}"
+        peak = f"Demand peaks in {labels[demand.argmax()]} at {terms.units(demand.max())}"
         sentences = [f"{peak}, {demand.max() / demand.mean() - 1:.0%} above the average period."]
     if stock.any():
         sentences.append(
-            f"Stock is highest at the end of {labels[stock.argmax()]}, at {counted(stock.max(), 'unit')}."
+            f"Stock is highest at the end of {labels[stock.argmax()]}, at {terms.units(stock.max())}."
         )
     if unmet.any():
         sentences.append(f"Demand goes unmet in {listing(labels[unmet > 0].tolist())}.")

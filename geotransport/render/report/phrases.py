@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Ints
 from geotransport.model.lanes import ESTIMATED_SOURCES
-from geotransport.model.notices import amount, counted
+from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
 from geotransport.render.wording import VERBS, has_estimated_hours, mass, money
 
@@ -20,14 +21,16 @@ def price_lead(outcome: Outcome) -> str:
     if not has_prices(outcome):
         if outcome.status != "optimal":
             return "No site has a price, since only a plan that is proven optimal has them."
-        return (
+        return terms.say(
             "No site has a price: one more unit would change the amount delivered, "
             "or the plan rests on yes-or-no choices, such as which sites to open."
         )
     sites, currency = outcome.problem.sites, outcome.problem.settings.tariff.currency
     prices = np.nan_to_num(outcome.prices)
     sentences = [
-        "A site's price is what one more unit there would do to the cost, with the plan made afresh."
+        terms.say(
+            "A site's price is what one more unit there would do to the cost, with the plan made afresh."
+        )
     ]
     for chosen, finding in (
         (
@@ -38,7 +41,7 @@ def price_lead(outcome: Outcome) -> str:
     ):
         best = np.argmax(prices * chosen)
         if chosen[best] and prices[best] > 0:
-            sentences.append(finding.format(sites.label[best], money(prices[best], currency)))
+            sentences.append(terms.say(finding, sites.label[best], money(prices[best], currency)))
     return " ".join(sentences)
 
 
@@ -55,11 +58,11 @@ def price_sentences(outcome: Outcome, rows: Ints) -> list[str]:
             return "It has no limit to raise."
         if math.isnan(price):
             effect = "go unmet" if role == "recipient" else "change the amount delivered"
-            return f"No price: one more unit here would {effect}."
+            return terms.say("No price: one more unit here would {}.", effect)
         if price == 0:
-            return f"One more unit here {'costs' if role == 'recipient' else 'saves'} nothing."
+            return terms.say("One more unit here {} nothing.", "costs" if role == "recipient" else "saves")
         verb = "costs" if (role == "recipient") == (price > 0) else "saves"
-        return f"One more unit here {verb} {money(abs(price), currency)}."
+        return terms.say("One more unit here {} {}.", verb, money(abs(price), currency))
 
     columns = (sites.role, sites.quantity, outcome.prices, ~outcome.is_open)
     return list(map(sentence, *(column[rows].tolist() for column in columns)))
@@ -75,7 +78,7 @@ def site_details(outcome: Outcome, rows: Ints) -> list[list[str]]:
         if is_closed:
             return [f"Candidate {role}, closed"]
         of_all = math.isfinite(quantity) and quantity != moved
-        units = f"{amount(moved)} of {counted(quantity, 'unit')}" if of_all else counted(moved, "unit")
+        units = f"{amount(moved)} of {terms.units(quantity)}" if of_all else terms.units(moved)
         left = [f"{amount(rest)} {state}" for rest, state in ((unmet, "unmet"), (unused, "unused")) if rest]
         return [" · ".join([f"{role.capitalize()}: {VERBS[role]} {units}", *left]), *filter(None, [price])]
 
@@ -106,13 +109,13 @@ def lane_details(outcome: Outcome) -> list[list[str]]:
         cost: float,
         co2_kg: float,
     ) -> list[str]:
-        load, bill = counted(units, "unit"), "Cost unknown" if math.isnan(cost) else money(cost, currency)
+        load, bill = terms.units(units), "Cost unknown" if math.isnan(cost) else money(cost, currency)
         if has_modes:
             load += f" by {mode}"
         if not math.isnan(km):
-            load += f" over {'an estimated ' if source in ESTIMATED_SOURCES else ''}{km:,.1f} km"
+            load += f" over {'an estimated ' if source in ESTIMATED_SOURCES else ''}{terms.far(km)} {terms.symbol()}"
         if ferry_km > 0:
-            load += f", {ferry_km:,.1f} km of it by ferry"
+            load += f", {terms.far(ferry_km)} {terms.symbol()} of it by ferry"
         bill += "" if math.isnan(co2_kg) else f" · CO₂ {mass(co2_kg)}"
         return [load, bill] if math.isnan(hours) else [load, bill, drive.format(hours)]
 

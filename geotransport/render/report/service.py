@@ -3,6 +3,7 @@
 import base64
 from dataclasses import dataclass
 
+from geotransport.model import terms
 from geotransport.model.clock import Clock
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
@@ -45,7 +46,7 @@ def service_section(plan: Outcome, before: Outcome | None, offered: Problem | No
                 tables.append((table.title, titled_listing(table, 0, "service"), _note(steps)))
         if plan.out_of_reach.any():
             table = far_table(plan)
-            note = "The map marks them, and the GIS files have their units as out_of_reach."
+            note = terms.say("The map marks them, and the GIS files have their units as out_of_reach.")
             tables.append((table.title, titled_listing(table, 1, "service"), note))
     return ServiceSection(remarks, pictures, tables)
 

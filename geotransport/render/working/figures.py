@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.methods import TITLES
 from geotransport.model.notices import listing
 from geotransport.render import wording
@@ -21,7 +22,7 @@ from geotransport.studies.methods import MethodStudy, Trace
 def charts(study: MethodStudy) -> dict[str, Chart]:
     """By file name. A figure that is unknown, such as distance without km, has no chart."""
     optimum = study.classic.optimum
-    km = "Vehicle-km (estimated)" if wording.has_estimates(optimum) else "Vehicle-km"
+    km = terms.say("Vehicle-km") + " (estimated)" * wording.has_estimates(optimum)
     objective, sign = wording.objective(optimum)
     side = "above" if sign > 0 else "below"
     subjects = {
@@ -36,7 +37,7 @@ def charts(study: MethodStudy) -> dict[str, Chart]:
     }
     found = {}
     for name, (figure, title, unit) in subjects.items():
-        factor = sign if figure == "cost" else 1
+        factor = {"cost": sign, "vehicle_km": terms.distance(1.0)}.get(figure, 1)
         series = [
             Series(
                 listing(titles),

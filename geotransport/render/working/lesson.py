@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from geotransport.model import terms
 from geotransport.model.methods import OWN_PLAN, TITLES
 from geotransport.model.notices import counted, listing
 from geotransport.render import wording
@@ -62,8 +63,10 @@ def _problem(notation: Notation, preface: list[Paragraph]) -> Iterator[Block]:
             "must, and potentials empty it if they can. What stays there is not delivered and costs nothing."
         )
     yield Paragraph(
-        "Potentials: set the first row's u to 0, and find the other u and v so that u + v is the cost of every "
-        "occupied cell. An empty cell's gain, u + v − cost, is what each unit sent there would save."
+        terms.say(
+            "Potentials: set the first row's u to 0, and find the other u and v so that u + v is the cost of every "
+            "occupied cell. An empty cell's gain, u + v − cost, is what each unit sent there would save."
+        )
     )
 
 
@@ -163,7 +166,7 @@ def _cost(trace: Trace, step: int) -> str:
         cost += f" (a profit of {wording.figure(-figures['cost'][step])})"
     stranded = optimum.totals.units - figures["units"][step]
     is_stranded = stranded > 1e-9 * optimum.totals.units
-    return f"{cost}, with {counted(stranded, 'unit')} still to leave barred cells" if is_stranded else cost
+    return f"{cost}, with {terms.units(stranded)} still to leave barred cells" if is_stranded else cost
 
 
 def _summary(study: MethodStudy, notation: Notation) -> Iterator[Block]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.methods import TITLES
 from geotransport.model.notices import counted
 from geotransport.model.outcome import Outcome
@@ -75,8 +76,10 @@ def _step_table(trace: Trace) -> Iterator[Block]:
     columns = [[f"{step:,}" if step else "start" for step in steps], *_money_columns(trace, steps)]
     for title, name in (("Vehicle-km", "vehicle_km"), ("Fuel L", "fuel_l"), ("CO₂ kg", "co2_kg")):
         if not np.isnan(trace.figures[name]).all():
-            header.append(title)
-            columns.append(cells(trace.figures[name][steps], "{:,.1f}".format))
+            header.append(terms.say(title))
+            columns.append(
+                cells(trace.figures[name][steps], terms.far if name == "vehicle_km" else terms.estimate)
+            )
     yield Grid(header, [list(row) for row in zip(*columns, strict=True)])
     if len(steps) <= last:
         yield Paragraph(f"A sample of the {last:,} steps; the JSON and the CSV have them all.")

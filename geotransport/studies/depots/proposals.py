@@ -16,11 +16,12 @@ from geotransport.errors import Citation, Fault, InputError
 from geotransport.geo.places import Place, country_code, nearest_places, towns_in
 from geotransport.geo.postcodes.written import is_postcode
 from geotransport.geo.preparing import locate_and_measure
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats
 from geotransport.model.edits import adding
 from geotransport.model.freight.pricing import NO_RATE
 from geotransport.model.names import fold
-from geotransport.model.notices import Notice, listing
+from geotransport.model.notices import Notice, amount, listing
 from geotransport.model.options import NewDepots, is_priced_by_default, option
 from geotransport.model.problem import MAX_LANES, Problem
 from geotransport.model.sites import SITE_FIGURES, Sites
@@ -312,9 +313,12 @@ def with_new_sites(problem: Problem, new: Sites) -> Problem:
         and len(costs)
         and not np.isnan(costs).any()
     ):
-        message = (
-            f"Every lane has its own unit cost, but those of a new site cost the default {tariff.rate} "
-            f"{tariff.currency} a unit-km. Set {option('rate')}, so that the two compare."
+        message = terms.say(
+            "Every lane has its own unit cost, but those of a new site cost the default {} "
+            "{} a unit-km. Set {}, so that the two compare.",
+            amount(terms.rate(tariff.rate)),
+            tariff.currency,
+            option("rate"),
         )
         warnings.append(Notice("default-rate", message))
     return replace(grown, warnings=tuple(dict.fromkeys(warnings)))

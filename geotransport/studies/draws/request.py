@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from geotransport.errors import Fault, InputError
+from geotransport.model import terms
 from geotransport.model.checks import unfit
 from geotransport.model.clock import Clock
 from geotransport.model.freight.bill import Bill
@@ -56,13 +57,13 @@ def known_errors(
         raise InputError(Fault("rival-options", cause, "Leave one out."))
 
     if of_km := any(each.km_matter for each in networks):
-        varied.append("estimated km, by their measured error")
+        varied.append(terms.say("estimated km, by their measured error"))
         if any((~each.is_estimated & (each.km > 0)).any() for each in lanes):
-            fixed.append("km that were given or measured on streets")
+            fixed.append(terms.say("km that were given or measured on streets"))
     elif any(each.is_estimated.any() for each in lanes):
-        fixed.append("km, on which no price or rule depends")
+        fixed.append(terms.say("km, on which no price or rule depends"))
     else:
-        fixed.append("km, since none is an estimate")
+        fixed.append(terms.say("km, since none is an estimate"))
 
     tariff = Resampling.of(bill, carriage.card) if bill and carriage.card and carriage.fitted else None
     if tariff:

@@ -9,6 +9,7 @@ from geotransport.model.edits import keeping, with_open, with_values
 from geotransport.model.options import current_wording, option
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
+from geotransport.model.terms import in_force
 from geotransport.studies.depots.findings import DepotFindings
 from geotransport.studies.draws.confidence import Confidence
 from geotransport.studies.draws.errors import Uncertain
@@ -104,7 +105,9 @@ def _confidence(
     if terms and terms.lane_caveats:
         fixed.append("the fit that puts new lanes on equal terms")
     charges_stock = bool(terms and terms.stocking.unit_cost.any())
-    trial = Trial(errors, before, after, swaps, charges_stock, request.time_limit_s, current_wording())
+    trial = Trial(
+        errors, before, after, swaps, charges_stock, request.time_limit_s, current_wording(), in_force()
+    )
     numbers = {str(number): number for number in range(1, request.count + 1)}
     results, reused = solve_all(
         trial, numbers, "Solving draws", workers=request.workers, scheduler=request.scheduler

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import orjson
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Indices
 from geotransport.model.clock import Clock
 from geotransport.model.edits import with_open, with_values
 from geotransport.model.lanes import GivenFlows
-from geotransport.model.options import Wording, worded_by
+from geotransport.model.options import Terms, Wording, worded_by
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
 from geotransport.model.progress import reporting_to
@@ -91,6 +92,7 @@ class Trial:
     """Whether new stocked depots owe something for their goods, which then follows each draw's prices."""
     time_limit_s: float | None
     wording: Wording
+    terms: Terms
 
     def solve(self, number: int) -> Drawn | Failure:
         clock = Clock(self.time_limit_s)
@@ -203,7 +205,7 @@ class Trial:
         return digest_of("draws", self.wording.__name__, *parts)
 
     def answer(self, request: bytes) -> bytes:
-        with worded_by(self.wording):
+        with worded_by(self.wording), terms.used(self.terms):
             return self.result_bytes(self.solve(pickle.loads(request)))
 
     def result_bytes(self, result: Drawn | Failure) -> bytes:

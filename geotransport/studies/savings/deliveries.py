@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, column
 from geotransport.model.clock import Clock
 from geotransport.model.edits import with_quantities, with_values
-from geotransport.model.notices import Notice, counted, listing
+from geotransport.model.notices import Notice, listing
 from geotransport.model.options import Rules
 from geotransport.model.outcome import Outcome
 from geotransport.model.problem import Problem
@@ -38,7 +39,7 @@ def delivery_caveats(before: Outcome, after: Outcome) -> tuple[Notice, ...]:
     )
     has_dropped, added = dropped > _NOISE * old.sum(), (later - earlier)[is_more & ~is_left_out].sum()
     if added and has_fixed_flows(before) and not has_dropped:
-        lacks.append(f"The earlier flows lack {counted(added, 'unit')} that the plan delivers.")
+        lacks.append(f"The earlier flows lack {terms.units(added)} that the plan delivers.")
         is_blank = later.any(axis=1) & ~earlier.any(axis=1)
         if len(later) > 1 and is_blank.any():
             lacks.append(f"They have none in {listing(list(np.array(after.problem.periods)[is_blank]))}.")
@@ -48,7 +49,7 @@ def delivery_caveats(before: Outcome, after: Outcome) -> tuple[Notice, ...]:
         caveats.append(Notice("different_scope", message, tuple(sites.id[is_lacking | is_more.any(axis=0)])))
     if has_dropped or (added and not has_fixed_flows(before)):
         changes = [
-            f"{counted(units, 'unit')} {what}"
+            f"{terms.units(units)} {what}"
             for units, what in ((dropped * has_dropped, "only before"), (added, "only after"))
             if units
         ]

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geotransport.geo.measuring import measure
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats, Ints, Texts, column, distinct_part
 from geotransport.model.freight.pricing import priced_by_card
 from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, ROAD, Lanes
@@ -71,9 +72,11 @@ def with_same_km(before: Outcome, after: Problem) -> Repriced | None:
             replace(problem, lanes=replace(lanes, km=np.where(is_scaled, lanes.km * ratio, lanes.km)))
         )
 
-    message = (
-        f"The lanes to {mix.labels} mix given km with estimated ones, and the given km are {ratio:.2f} times "
-        "our estimates of the same lanes. On equal terms, the estimates are scaled by as much."
+    message = terms.say(
+        "The lanes to {} mix given km with estimated ones, and the given km are {:.2f} times "
+        "our estimates of the same lanes. On equal terms, the estimates are scaled by as much.",
+        mix.labels,
+        ratio,
     )
     caveat = Notice("mixed_distances", message, tuple(mix.ids))
     return Repriced(scaled(before.problem), scaled(after), caveat, mix.is_other)
@@ -88,7 +91,7 @@ def with_same_prices(before: Outcome, after: Problem) -> Repriced | None:
     cause = f"Some lanes to {mix.labels} have their own unit costs, and others are priced by the tariff."
     fit = _Fit.of(mix.samples(_MOST_LANES_FITTED))
     if fit is None:
-        remedy = "The given costs cannot be fitted to km, so give a unit cost for every lane."
+        remedy = terms.say("The given costs cannot be fitted to km, so give a unit cost for every lane.")
         caveat = Notice("mixed_tariffs", f"{cause} {remedy}", tuple(mix.ids))
         return Repriced(before.problem, after, caveat, mix.is_other, is_known=False)
 
@@ -103,11 +106,14 @@ def with_same_prices(before: Outcome, after: Problem) -> Repriced | None:
         problems.append(replace(problem, lanes=replace(lanes, unit_cost=cost)) if len(rows) else problem)
     if moved <= _SAME_PRICE * size:
         return None
-    base, per_km = _line(fit.km, fit.cost)
-    price = f"{amount(base)} + {per_km:.4g} a km" if base else f"{per_km:.4g} a km"
-    message = (
-        f"{cause} On equal terms, those are priced by a fit of {counted(len(fit.km), 'given cost')} to km: "
-        f"about {price}, in {after.settings.tariff.currency} for a unit."
+    base, per_km = _line(terms.distance(fit.km), fit.cost)
+    price = terms.say("{} + {:.4g} a km", amount(base), per_km) if base else terms.say("{:.4g} a km", per_km)
+    message = terms.say(
+        "{} On equal terms, those are priced by a fit of {} to km: about {}, in {} for a unit.",
+        cause,
+        counted(len(fit.km), "given cost"),
+        price,
+        after.settings.tariff.currency,
     )
     return Repriced(problems[0], problems[1], Notice("mixed_tariffs", message, tuple(mix.ids)), mix.is_other)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats
 from geotransport.model.clock import Clock
 from geotransport.model.edits import with_open, with_values
@@ -71,10 +72,13 @@ class Stocking:
         named = owes & is_open if (owes & is_open).any() else owes
         who = listing(list(sites.label[named]), most=3)
         costs = dict.fromkeys(amount(round(end(self.unit_cost[named]), 2)) for end in (np.min, np.max))
-        message = (
-            f"Goods at {who} cost nothing to stock, while the sites displaced pay to make, handle or bring in "
-            f"theirs. On equal terms, a unit there costs {' to '.join(costs)} "
-            f"{self._problem.settings.tariff.currency} more."
+        message = terms.say(
+            "Goods at {} cost nothing to stock, while the sites displaced pay to make, handle or bring in "
+            "theirs. On equal terms, a unit there costs {} "
+            "{} more.",
+            who,
+            " to ".join(costs),
+            self._problem.settings.tariff.currency,
         )
         return Notice("free_stock", message, tuple(sites.id[named]))
 

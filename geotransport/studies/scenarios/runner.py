@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from geotransport.errors import InputError
 from geotransport.geo.roads import StraightRouter
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.clock import Clock
 from geotransport.model.lanes import ESTIMATED_SOURCES, Lanes
@@ -66,7 +67,7 @@ class Runner:
 
     def answer(self, request: bytes) -> bytes:
         """`solve` for a caller in another process."""
-        with worded_by(self.wording):
+        with worded_by(self.wording), terms.used(self.whole.problem.terms):
             return result_bytes(self.solve(pickle.loads(request)))
 
     def prices(self, scenario: Scenario) -> Floats:

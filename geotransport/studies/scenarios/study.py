@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
-from geotransport.model.notices import Notice, amount, counted
+from geotransport.model import terms
+from geotransport.model.notices import Notice, amount
 from geotransport.model.outcome import Outcome
 from geotransport.model.rounding import difference
 from geotransport.studies.savings.saving import Saving
@@ -43,7 +44,7 @@ class SolvedScenarios:
         saving = Saving.as_it_stands(old, new, plan.caveats)
         if max(abs(old.units - new.units), abs(old.unmet - new.unmet)) > 1e-12 * (old.units + old.unmet):
             message = (
-                f"It delivers {counted(new.units, 'unit')} and leaves {amount(new.unmet)} unmet, against "
+                f"It delivers {terms.units(new.units)} and leaves {amount(new.unmet)} unmet, against "
                 f"{amount(old.units)} and {amount(old.unmet)} in the base case."
             )
             return replace(saving, caveats=(*plan.caveats, Notice("different_deliveries", message)))

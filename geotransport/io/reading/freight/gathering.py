@@ -13,6 +13,7 @@ from geotransport.io.reading.freight.network import Network, is_stated, network_
 from geotransport.io.reading.freight.places import Placed, placed, with_km
 from geotransport.io.reading.inputs import Inputs
 from geotransport.io.reading.report import Report
+from geotransport.model import terms
 from geotransport.model.arrays import Bools, Texts
 from geotransport.model.freight import history as reasons
 from geotransport.model.freight.bill import Bill
@@ -255,7 +256,7 @@ def _tell_left_out(
     for each in history.left_out:
         figures = [
             counted(each.count, "line"),
-            *([f"{amount(each.kg)} kg"] if each.kg else [counted(each.units, "unit")] if each.units else []),
+            *([f"{amount(each.kg)} kg"] if each.kg else [terms.units(each.units)] if each.units else []),
         ]
         figures += [f"freight {each.freight:,.2f}"] if each.freight else []
         parts.append(f"{each.reason} ({', '.join(figures)}; first at {each.first})")

@@ -63,7 +63,7 @@ function legendFor(plan, sizes) {
       has("recipient", (site) => site.far) && siteKey("Out of reach", { role: "recipient", far: true }),
       closed && siteKey("Closed", closed),
     ],
-    "Units on the lane": (plan.lanes.length ? roundLoads(plan.scale.lane, sizes) : []).map((load) =>
+    [plan.lane_key ?? "Units on the lane"]: (plan.lanes.length ? roundLoads(plan.scale.lane, sizes) : []).map((load) =>
       lineKey(formatUnits(load), KEY_GREY, sizes.width(load)),
     ),
     "Stock at the period's end": plan.scale.stock ? [stockKey(plan.scale.stock)] : [],
