@@ -17,6 +17,8 @@ EXAMPLES = Path(__file__).parents[1] / "data" / "examples"
 EUROPE = "AT BE BG CH CZ DE DK EE ES FR GR HR HU IT LT LU LV NL PL PT RO RS SI SK BA ME MK AL"
 # Boxes of west, south, east and north around the islands, which no truck reaches by road.
 ISLANDS = [(1, 38, 5, 40.3), (8, 38.5, 10, 43), (12, 36, 15.6, 38.4), (23, 34, 29, 37)]
+# Their nearest supplier would reach them by ferry, for which the example has no fare.
+OVER_THE_WATER = [(name, "Washington") for name in ("Port Angeles", "Port Townsend", "Sequim")]
 
 
 def spread(towns: Iterable[Place], count: int, apart_km: float) -> list[Place]:
@@ -49,6 +51,8 @@ def write(name: str, suppliers: Sequence[Place], recipients: Sequence[Place], *,
         table.writerow(["name", "country", "region", "lat", "lon", "supply", "demand"])
         quantities = [(int(units), "") for units in supply] + [("", int(units)) for units in demand]
         for town, units in zip([*suppliers, *recipients], quantities, strict=True):
+            if (town.name, town.region) in OVER_THE_WATER:
+                continue
             table.writerow(
                 [town.name, town.country, town.region, f"{town.lat:.4f}", f"{town.lon:.4f}", *units]
             )

@@ -225,7 +225,7 @@ def locate_depots(
     choose: int | None = None,
     objective: str = "cost",
     anywhere: bool = False,
-    supply: float | None = None,
+    supply: float | str | None = None,
     min_population: float = 5000,
     apart_km: float = 0.0,
     through: bool = False,
@@ -263,7 +263,8 @@ def locate_depots(
         choose: Open exactly this many candidates. Otherwise their costs decide; with `anywhere`, it is 1.
         objective: `cost`; `coverage`, the most demand within the reach of the first of `Rules.service`; `fewest`
             that meet them all; or `farthest`, the shortest longest last leg.
-        anywhere: Every town of `min_population` or more, in and around the network, is a candidate with `supply`.
+        anywhere: Every town of `min_population` or more, in and around the network, is a candidate with `supply`,
+            which may be `"unlimited"`.
         apart_km: With `anywhere`, leave out a town that lies within this distance of a larger candidate.
         through: New depots pass goods on from the suppliers, so the inbound leg is paid. Otherwise they are
             stocked, at no cost. With a shipment history they pass goods on, unless `stocked`.

@@ -11,6 +11,7 @@ from geotransport.io.csv_file import csv_bytes
 from geotransport.io.documents import json_bytes, plan_document, saved_site_table
 from geotransport.io.tables import Table, flow_table, table_of
 from geotransport.model.checks import check_choice
+from geotransport.model.options import among
 from geotransport.model.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ class Style:
     """The options of `write`."""
 
     title: str | None = None
+    subtitle: str | None = None
+    wall_map: bool = False
     color_by: ColorBy = "supplier"
     size_in: tuple[float, float] | None = None
     dpi: float = 150
@@ -45,7 +48,7 @@ class Style:
     def look(self) -> Look:
         from geotransport.render.pictures import Look
 
-        return Look(title=self.title, color_by=self.color_by, size_in=self.size_in, dpi=self.dpi)
+        return Look(**among(vars(self), Look))
 
 
 Formats = dict[str, Callable[[Style], bytes]]

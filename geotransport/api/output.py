@@ -28,7 +28,12 @@ class Result(Protocol):
 
 
 def draw(
-    plan: Plan, *, ax: Axes | None = None, title: str | None = None, color_by: ColorBy = "supplier"
+    plan: Plan,
+    *,
+    ax: Axes | None = None,
+    title: str | None = None,
+    subtitle: str | None = None,
+    color_by: ColorBy = "supplier",
 ) -> Axes:
     """The map, or the bipartite diagram where sites have no positions. It is drawn on `ax`, if given."""
     from geotransport.render import pictures
@@ -37,7 +42,9 @@ def draw(
         cause = f"A {type(plan).__name__} cannot be drawn."
         raise InputError(Fault("bad-value", cause, "Give a Plan, as `solve` returns; `write` draws a study."))
     with terms.used(plan._terms):
-        return pictures.draw(plan._outcome, Style(title=title, color_by=color_by).look, ax=ax)
+        return pictures.draw(
+            plan._outcome, Style(title=title, subtitle=subtitle, color_by=color_by).look, ax=ax
+        )
 
 
 def map_transform(ax: Axes) -> Transform:
@@ -52,6 +59,8 @@ def write(
     path: str | os.PathLike[str],
     *,
     title: str | None = None,
+    subtitle: str | None = None,
+    wall_map: bool = False,
     color_by: ColorBy = "supplier",
     size_in: tuple[float, float] | None = None,
     dpi: float = 150,
@@ -66,6 +75,8 @@ def write(
 
     Args:
         title: For pictures and the report.
+        subtitle: For pictures, in place of the totals; `""` leaves it out.
+        wall_map: A plan's map to print: A1 unless `size_in` is given, with more sites named, and their towns.
         color_by: What the colour of a lane shows in pictures.
         size_in: A picture's width and height in inches; by default it suits the network.
         straight_lines: In GeoJSON and GeoPackage, lines go straight, not along the roads.
@@ -90,6 +101,11 @@ def result_bytes(result: Result, path: Path, style: Style) -> bytes:
     if style.layer and ending not in ("csv", "geojson") and not is_one_table:
         cause = "only CSV and GeoJSON can hold one layer alone."
         raise InputError(Fault("option-unused", cause, "Leave `layer` out.", place))
+    if style.wall_map and (
+        not isinstance(result, Plan) or style.figure or ending not in ("png", "svg", "pdf")
+    ):
+        cause = "only a plan's own map, as png, svg or pdf, can be a wall map."
+        raise InputError(Fault("option-unused", cause, "Leave `wall_map` out.", place))
     if (key := format_key(ending, style.figure)) in formats:
         with terms.used(getattr(result, "_terms", terms.in_force())):
             return formats[key](style)

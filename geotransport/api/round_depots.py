@@ -6,6 +6,7 @@ from typing import Any
 from geotransport.api.depots import DepotStudy
 from geotransport.api.formats import Formats, Style
 from geotransport.api.rounds import RoundPlan
+from geotransport.api.speaking import in_own_terms
 from geotransport.io.documents import json_bytes
 from geotransport.io.rounds.documents import round_depots_document
 from geotransport.render.findings import Findings
@@ -14,6 +15,7 @@ from geotransport.render.rounds.text import choice_remarks, choice_tables, depot
 from geotransport.studies.rounds.depots import RoundDepots
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class RoundDepotStudy(DepotStudy):
     """`write` takes what a `RoundPlan` does. The report and the JSON also tell of the choice."""

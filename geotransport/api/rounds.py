@@ -12,13 +12,15 @@ from geotransport.api import formats
 from geotransport.api.formats import Formats, Style
 from geotransport.api.network import Network, as_network
 from geotransport.api.plan import Plan
+from geotransport.api.speaking import in_own_terms
 from geotransport.io.csv_file import csv_bytes
 from geotransport.io.documents import json_bytes
+from geotransport.model import terms
 from geotransport.model.checks import whole
 from geotransport.model.clock import Clock
 from geotransport.model.extras import require
 from geotransport.model.notices import Notice
-from geotransport.model.options import Options, Rounds, Rules, among, given, option
+from geotransport.model.options import Options, Rounds, Rules, Terms, among, given, option
 from geotransport.model.vehicle import Vehicle
 
 if TYPE_CHECKING:
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from geotransport.studies.rounds.study import RoundFindings
 
 
+@in_own_terms
 @dataclass(frozen=True, eq=False, repr=False)
 class RoundPlan:
     """What `plan_rounds` returns. It is feasible, and never proven the cheapest.
@@ -40,6 +43,10 @@ class RoundPlan:
 
     _found: RoundFindings
     _inputs: tuple[Path, ...] = ()
+
+    @property
+    def _terms(self) -> Terms:
+        return self._found.plan.problem.settings.terms
 
     @property
     def cost(self) -> float:
@@ -196,4 +203,5 @@ def plan_rounds(
     from geotransport.studies.rounds.study import study_rounds
 
     network = as_network(network).replace(rules=rules, vehicle=vehicle, fleet=fleet)
-    return RoundPlan(study_rounds(network._problem, options, seed, clock), network._inputs)
+    with terms.used(network._terms):
+        return RoundPlan(study_rounds(network._problem, options, seed, clock), network._inputs)

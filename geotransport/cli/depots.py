@@ -1,10 +1,12 @@
 """what a new depot would save, which to open, and where is best"""
 
+import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
 from geotransport.cli import draws, outputs, rounds
 from geotransport.cli.options import add_flag, add_shared
 from geotransport.errors import Fault, InputError
+from geotransport.model.checks import UNLIMITED
 from geotransport.model.options import DEPOTS, ROUNDS, given, names_in
 
 _STUDY_FILES = ("depots.json", "ranking.csv", "comparison.png", "changes.csv")
@@ -19,12 +21,17 @@ def configure(parser: ArgumentParser) -> None:
     rounds.add_options(parser)
     draws.add_options(parser)
     outputs.add_plan_file_options(parser)
+    outputs.add_wall_map_option(parser)
 
 
 def _addition(text: str) -> tuple[str, float | None]:
     town, mark, supply = text.rpartition("=")
     try:
-        return (town, float(supply)) if mark else (text, None)
+        return (
+            (town, math.inf if supply.strip().lower() == UNLIMITED else float(supply))
+            if mark
+            else (text, None)
+        )
     except ValueError:
         raise ArgumentTypeError(f"{supply!r} is not a supply; write TOWN=SUPPLY, as in Łódź=60") from None
 
@@ -40,6 +47,9 @@ def run(args: Namespace) -> None:
         if args.statement:
             cause = "--statement goes by each lane's tonne-km, and --rounds has no lanes to recipients."
             raise InputError(Fault("rival-options", cause, "Leave it out: each round has its own CO₂."))
+        if args.wall_map:
+            cause = "A wall map shows lanes, and --rounds has none."
+            raise InputError(Fault("rival-options", cause, "Give --format pdf and --size 841x594mm instead."))
         files = rounds.file_names(args, "depots.json")
         network = rounds.load_network(args, files)
     else:

@@ -16,6 +16,21 @@ EXAMPLES = {
     "wholesaler": "a made-up drinks wholesaler's week: vans, 60 customers in Yorkshire, and five sites for a depot",
     "usa": "about 5,000 real towns across the USA, with made-up quantities",
 }
+_SOLVE = "solve towns.csv --out result"
+_SEASONS = "sites.csv --rate 0.2 --inbound-rate 0.07 --periods"
+_INTERMODAL = "sites.csv rates.csv --unit-kg 1000 --vehicle articulated"
+_NEXT = {
+    "poland": [_SOLVE, "scenarios study.toml --out study"],
+    "case-study": ["solve costs.csv --out result"],
+    "distributor": [
+        "depots shipments.csv rates.csv --anywhere --choose 2 --min-population 100000 --out study",
+        "price shipments.csv rates.csv",
+    ],
+    "intermodal": [f"solve {_INTERMODAL} --out result", f"tradeoff {_INTERMODAL} --out study"],
+    "seasons": [f"depots {_SEASONS} --choose 1 --out result"],
+    "wholesaler": ["rounds vans.toml --out result", "depots vans.toml depots.csv --rounds --out study"],
+}
+"""Each writes to a folder of its own, where no earlier plan's files lie."""
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -39,27 +54,6 @@ def run(args: Namespace) -> None:
         raise InputError(Fault("cannot-write", cause.format(path), remedy) for path in taken)
     write_files(files)
     print(f"{args.name}: {EXAMPLES[args.name]}.")
-    tables = [str(path) for path in files if path.suffix == ".csv"]
-    if (history := args.out / "shipments.csv") in files:
-        print(f"Next: geotransport depots {shlex.quote(str(history))} --anywhere --choose 2 --out study")
-        print(f"Then: geotransport price {shlex.join(tables[::-1])}")
-        return
-    if args.name == "seasons":
-        given = f"{shlex.join(tables)} --choose 1 --rate 0.2 --inbound-rate 0.07"
-        print(
-            f"Next: geotransport depots {given} --periods --out result\nThen, pooled: geotransport depots {given}"
-        )
-        return
-    if (vans := args.out / "vans.toml") in files:
-        print(f"Next: geotransport rounds {shlex.quote(str(vans))} --out result")
-        print(f"Then: geotransport depots {shlex.join([str(vans), tables[-1]])} --rounds --out study")
-        return
-    if args.name == "intermodal":
-        given = f"{shlex.join(tables[::-1])} --unit-kg 1000 --vehicle articulated"
-        print(
-            f"Next: geotransport solve {given} --out result\nThen: geotransport tradeoff {given} --out result"
-        )
-        return
-    print(f"Next: geotransport solve {shlex.join(tables)} --out result")
-    if (study := args.out / "study.toml") in files:
-        print(f"Then: geotransport scenarios {shlex.quote(str(study))} --out result")
+    for lead, command in zip(("Next", "Then"), _NEXT.get(args.name, [_SOLVE]), strict=False):
+        words = (str(args.out / word) if args.out / word in files else word for word in command.split())
+        print(f"{lead}: geotransport {shlex.join(words)}")

@@ -11,7 +11,7 @@ from geotransport.api.network import Network, history_of, load, notes_on, requir
 from geotransport.api.output import Result, figure_names, result_bytes
 from geotransport.api.plan import Plan
 from geotransport.cli import console
-from geotransport.cli.outputs import LAYER_FILES, left_behind, workbook_for
+from geotransport.cli.outputs import LAYER_FILES, WALL_MAP, left_behind, workbook_for
 from geotransport.errors import Fault, InputError
 from geotransport.io.csv_file import csv_bytes, hides_formula
 from geotransport.io.files import check_targets, write_files
@@ -108,6 +108,8 @@ def save_results(
         at |= {workbook_for(path): result for path, result in at.items() if path.suffix == ".csv"}
 
     def style_for(path: Path) -> Style:
+        if path.name == WALL_MAP:
+            return replace(style, wall_map=True)
         if path.stem == "lane-use" or path.name in LAYER_FILES:
             return replace(style, layer="sites" if path.stem == "sites" else "flows")
         return replace(style, figure=path.stem) if path.name in figure_names(at[path]) else style

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable, Collection
+from functools import partial
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -10,17 +11,18 @@ from geotransport.model import checks, terms
 from geotransport.model.options import OPTIONS, SHARED_GROUPS, key_of, names_in
 
 
-def _typed(text: str) -> float | str:
-    """A distance or a rate. One that has its unit, as 250mi, is left to the option's check."""
+def _number_or_text(kind: type[float], text: str) -> float | str:
+    """Text, such as 250mi or unlimited, is left to the option's check."""
     try:
-        return terms.Typed(text)
+        return kind(text)
     except ValueError:
         return text
 
 
 _TYPES: dict[Any, Callable[[str], Any]] = {
-    checks.length_km: _typed,
-    checks.per_km: _typed,
+    checks.length_km: partial(_number_or_text, terms.Typed),
+    checks.per_km: partial(_number_or_text, terms.Typed),
+    checks.size_or_unlimited: partial(_number_or_text, float),
     checks.number: float,
     checks.positive: float,
     checks.whole: int,

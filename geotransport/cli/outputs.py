@@ -24,21 +24,33 @@ _MORE_FILES = {
     "xlsx": "plan.xlsx",
     "graphml": "plan.graphml",
 }
+WALL_MAP = "wall-map.pdf"
 LAYER_FILES = ("sites.geojson", "flows.geojson")
 _RESULTS = re.compile(
     r"(plan|depots|methods|front|scenarios|charges|calibration)\.json|(plan|sites|flows)\.geojson|plan\.(gpkg|graphml|xlsx)|report\.html"
     r"|(flows|changes|ranges|ranking|methods|front|scenarios|lane-use|left-out|charges)\.(csv|xlsx)|steps\.(html|tex)|map\.(svg|pdf)"
-    r"|(co2|periods|stocks|sites-by-period)\.(csv|xlsx)|co2\.html"
+    r"|(co2|periods|stocks|sites-by-period)\.(csv|xlsx)|co2\.html|wall-map\.pdf"
     r"|rounds\.(json|geojson|csv|gpkg|xlsx)|stops\.(csv|geojson)|lines\.geojson|sheets\.html"
     r"|(timeline|periods)\.png"
     r"|(map|comparison|opportunity|cost-by-count|cost-to-serve|confidence|front|ends|scenarios)\.png|\.[0-9a-f]{16}\.part"
 )
-_NEED_OUT = ("format", "title", "color_by", "size", "dpi", "straight_lines", "split_layers")
+_NEED_OUT = (
+    "format",
+    "title",
+    "subtitle",
+    "wall_map",
+    "color_by",
+    "size",
+    "dpi",
+    "straight_lines",
+    "split_layers",
+)
 
 
 def add_picture_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("pictures (with --out)")
     group.add_argument("--title", help="the title of pictures and pages")
+    group.add_argument("--subtitle", help='under the title of pictures, in place of the totals; "" for none')
     group.add_argument("--color-by", choices=("supplier", "cost", "co2"), help="what a lane's colour shows")
     group.add_argument(
         "--size", type=_size_in, metavar="WxH", help="in inches, as 10x8, or with mm, cm or px"
@@ -62,6 +74,11 @@ def add_plan_file_options(parser: ArgumentParser, layers: Iterable[str] = LAYER_
     group.add_argument(
         "--split-layers", action="store_true", default=None, help=f"also write {' and '.join(layers)}"
     )
+
+
+def add_wall_map_option(parser: ArgumentParser) -> None:
+    help_text = f"with --out, also write {WALL_MAP}: A1, with the towns named"
+    parser.add_argument("--wall-map", action="store_true", default=None, help=help_text)
 
 
 def add_statement_option(parser: ArgumentParser, help_text: str) -> None:
@@ -90,7 +107,7 @@ def style_of(args: Namespace) -> Style:
     if asked and args.out is None:
         cause = "{} shapes the files, so it needs --out DIR."
         raise InputError(Fault("option-lacking", cause.format(as_flag(name))) for name in asked)
-    style = Style(**among(asked, Style))
+    style = Style(**among(asked | {"wall_map": False}, Style))
     if args.size:
         width, height, unit = args.size
         per_inch = {"in": 1, "mm": 25.4, "cm": 2.54, "px": style.dpi or 1}[unit]
@@ -102,6 +119,7 @@ def style_of(args: Namespace) -> Style:
 
 def plan_files(args: Namespace) -> list[str]:
     names = [*PLAN_FILES, *(args.format or ()), *(LAYER_FILES if args.split_layers else ())]
+    names += [WALL_MAP] * bool(vars(args).get("wall_map"))
     return list(dict.fromkeys(names)) if args.out else []
 
 

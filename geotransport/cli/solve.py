@@ -26,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
     )
     draws.add_options(parser)
     outputs.add_plan_file_options(parser)
+    outputs.add_wall_map_option(parser)
 
 
 def run(args: Namespace) -> None:

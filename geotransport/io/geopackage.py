@@ -14,8 +14,17 @@ import shapely
 from geotransport.io.documents import HEADER_NAME, given_document, plan_header
 from geotransport.io.frames import frame, line_series, point_frame
 from geotransport.io.lines import Line, flow_lines
-from geotransport.io.styles import END, START, flows_qml, site_periods_qml, sites_qml, styled_tables
+from geotransport.io.styles import (
+    END,
+    START,
+    flows_qml,
+    site_periods_qml,
+    sites_qml,
+    styled_tables,
+    territories_qml,
+)
 from geotransport.io.tables import Table, not_built
+from geotransport.io.territories import territory_table
 from geotransport.model.outcome import Outcome
 from geotransport.model.strokes import mode_strokes
 
@@ -39,6 +48,10 @@ def geopackage_bytes(outcome: Outcome, *, straight_lines: bool = False) -> bytes
         layers["site_periods"] = point_layer(_without_infinity(site_periods(outcome, timetable.periods)))
         styles["site_periods"] = site_periods_qml(float(timetable.kept.max()))
     layers[HEADER_NAME] = (_header_table(outcome), {})
+    if found := territory_table(outcome):
+        areas = gpd.GeoDataFrame(frame(_without_infinity(found[0])), geometry=found[1], crs="EPSG:4326")
+        layers["territories"] = (areas, {"geometry_type": "MultiPolygon"})
+        styles["territories"] = territories_qml()
     return layers_bytes(layers, styles)
 
 

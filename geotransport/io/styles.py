@@ -95,6 +95,21 @@ def sites_qml(largest_quantity: float) -> str:
     return tostring(root, encoding="unicode")
 
 
+def territories_qml() -> str:
+    """A pale tint of the source's colour, through which a background map shows, and an edge in that colour."""
+    root = _root("Symbology")
+    _layer(
+        _symbol(SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols"), "fill", "0"),
+        "SimpleFill",
+        {"color": "0,114,178,50", "outline_color": COLORS[0], "outline_width": "0.2", "joinstyle": "round"},
+        {
+            "fillColor": """set_color_part("fill", 'alpha', 50)""",
+            "outlineColor": """set_color_part("fill", 'alpha', 140)""",
+        },
+    )
+    return tostring(root, encoding="unicode")
+
+
 def site_periods_qml(largest_stock: float) -> str:
     """Only what the sites' own layer cannot show: a ring whose area is the stock, and a cross for unmet demand."""
     root = _timed_root("Symbology")

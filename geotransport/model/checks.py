@@ -11,6 +11,7 @@ from geotransport.errors import Fault, InputError
 
 # Products and sums of such numbers stay finite.
 LARGEST_NUMBER = 1e100
+UNLIMITED = "unlimited"
 KM_IN = {"km": 1, "mi": 1.609344, "mile": 1.609344, "miles": 1.609344}
 
 Check = Callable[[Any, str], Any]
@@ -32,6 +33,15 @@ def number(value: Any, subject: str = "it", *, expected: str = "a number, 0 or m
 def positive(value: Any, subject: str = "it") -> float:
     if not number(value, subject, expected="a number above 0"):
         raise unfit(value, subject, "Give a number above 0.")
+    return float(value)
+
+
+def size_or_unlimited(value: Any, subject: str = "it") -> float:
+    """No limit is infinity."""
+    if isinstance(value, str | float) and str(value).strip().lower() in (UNLIMITED, "inf"):
+        return math.inf
+    if not number(value, subject, expected=f"a number above 0, or {UNLIMITED}"):
+        raise unfit(value, subject, f"Give a number above 0, or {UNLIMITED}.")
     return float(value)
 
 

@@ -27,6 +27,7 @@ from geotransport.model.checks import (
     share,
     share_above_0,
     share_below_1,
+    size_or_unlimited,
     switch,
     text,
     unfit,
@@ -359,7 +360,9 @@ class NewDepots(Declared):
     )
     close: Any = declare((), DEPOTS, as_given, "NAME", "close a supplier or depot", is_repeatable=True)
     anywhere: bool = declare(False, DEPOTS, switch, "", "every town in and around the network is a candidate")
-    supply: float | None = declare(None, DEPOTS, positive, "Q", "the size of a depot placed anywhere")
+    supply: float | None = declare(
+        None, DEPOTS, size_or_unlimited, "Q", "the size of a depot placed anywhere, or unlimited"
+    )
     min_population: float = declare(5000, DEPOTS, number, "PEOPLE", "of such a town (default 5000)")
     apart_km: float = declare(0.0, DEPOTS, length_km, "KM", "try only the largest town within this distance")
     through: bool = declare(False, DEPOTS, switch, "", "new depots pass goods on instead of being stocked")
@@ -369,6 +372,10 @@ class NewDepots(Declared):
     rounds: bool = declare(False, DEPOTS, switch, "", "price the last leg by delivery rounds")
     storage: float = declare(0.0, DEPOTS, number, "UNITS", "what a new depot may carry into the next period")
     holding_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit that it carries so")
+
+    @property
+    def has_limit(self) -> bool:
+        return self.supply not in (None, float("inf"))
 
 
 @dataclass(frozen=True, kw_only=True)

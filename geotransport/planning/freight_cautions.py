@@ -13,11 +13,21 @@ from geotransport.model.options import DEFAULT_RATE, is_priced_by_default, optio
 from geotransport.model.outcome import Flows
 from geotransport.model.problem import Problem
 
+_KILOGRAMS = ("kg", "kilos", "kilograms")
 _MARGIN = 1.1
 
 
 def freight_cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
     carriage, tariff = problem.draft.carriage, problem.settings.tariff
+    unit_name = problem.settings.terms.unit_name
+    if (
+        unit_name
+        and unit_name.lower() not in _KILOGRAMS
+        and (bill := problem.draft.bill)
+        and not bill.history.has_units
+    ):
+        message = f"The history has only weights, so what is shown as {unit_name} is kilograms."
+        yield Notice("unit-differs", f"{message} Add a column of units, or give {option('unit_name', 'kg')}.")
     if carriage.card is None:
         if tariff.fuel_surcharge:
             yield Notice(

@@ -105,6 +105,9 @@ def chart_frame(chart: Chart, look: Look) -> Axes:
     for place, style, text in ((figure.suptitle, TITLE, title), (figure.supxlabel, NOTE, chart.note)):
         shown, arguments = words(style, text)
         place(shown, x=0.015, ha="left", **arguments)
+    if look.subtitle:
+        shown, arguments = words(LABEL, look.subtitle)
+        ax.set_title(shown, loc="left", **arguments)
     for label, text in ((ax.set_xlabel, chart.x_title), (ax.set_ylabel, chart.y_title)):
         shown, arguments = words(LABEL, text)
         label(shown, **arguments)

@@ -31,7 +31,11 @@ def service_remarks(study: DepotFindings) -> list[str]:
             "The plan before is the cheapest with no target for service, so the two differ in service too."
         )
     if study.is_greenfield:
-        size = f"at most {terms.units(study.request.supply)}" if study.request.supply else "unlimited supply"
+        size = (
+            f"at most {terms.units(study.request.supply)}"
+            if study.request.supply and study.request.has_limit
+            else "unlimited supply"
+        )
         remarks.append(
             f"With no supplier given, each depot has {size}, and bringing its goods in is not counted."
         )

@@ -1,6 +1,5 @@
 """The tables of a study: [[scenario]], [[grid]], [[outage]] and [[random]]."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
 from typing import Any, get_args
@@ -8,7 +7,7 @@ from typing import Any, get_args
 from geotransport.errors import Citation, Fault
 from geotransport.io.scenarios import keys
 from geotransport.io.scenarios.keys import PLAN_CHECKS, READING_CHECKS, Check, KeyFaults, bad_key
-from geotransport.model.checks import number, positive, text, unfit, whole
+from geotransport.model.checks import number, size_or_unlimited, text, unfit, whole
 from geotransport.model.options import key_of
 from geotransport.model.sites import SITE_FIGURES
 from geotransport.studies.depots.proposals import NewSite
@@ -34,8 +33,8 @@ def _for_sites(value: Any) -> float | dict[str, float]:
 def _additions(value: Any) -> tuple[NewSite, ...]:
     faults, additions = KeyFaults(), []
     checks: dict[str, Check] = {
-        "supply": positive,
-        "throughput": lambda units: units if units == math.inf else positive(units),
+        "supply": size_or_unlimited,
+        "throughput": size_or_unlimited,
         **{name: number for name, each in SITE_FIGURES.items() if each.default == 0},
     }
     for town, details in keys.table(value, '{ "Łódź" = 60 }').items():

@@ -37,6 +37,7 @@ _COMMAND_FLAGS = (
     "method",
     "title",
     "subtitle",
+    "wall_map",
     "size",
     "dpi",
     "color_by",

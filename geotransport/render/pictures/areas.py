@@ -7,6 +7,8 @@ from geotransport.model.arrays import Floats, Ints
 from geotransport.render.pictures.sheet import Box
 
 _MOST_CELLS = 7_000
+_WIDEST_PAGE_PT = 950
+"""Only a wall map is wider."""
 
 
 def one_per_cell(xy_pt: Floats, weights: Floats, cell_pt: float) -> Ints:
@@ -29,7 +31,8 @@ def service_areas(xy_pt: Floats, groups: Ints, weights: Floats, frame: Box) -> d
         shapely.voronoi_polygons(sites, extend_to=shapely.box(*frame.bounds), ordered=True)
     )
     # Growing far and shrinking back fills the gaps between recipients without spreading beyond them.
-    spacing_pt = float(np.clip(np.sqrt(shapely.area(shapely.convex_hull(sites)) / len(kept)), 14, 30))
+    most_pt = 30 * max(frame.width / _WIDEST_PAGE_PT, 1)
+    spacing_pt = float(np.clip(np.sqrt(shapely.area(shapely.convex_hull(sites)) / len(kept)), 14, most_pt))
     spread = shapely.points(xy_pt[one_per_cell(xy_pt, weights, spacing_pt * 0.7)])
     grown = shapely.union_all(shapely.buffer(spread, 2.4 * spacing_pt, quad_segs=6))
     reach = shapely.buffer(

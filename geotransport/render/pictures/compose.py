@@ -1,5 +1,6 @@
 """From plans to pages, and on to axes or files: which kind of picture they get, and the words around it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from geotransport.model.notices import counted, listing
 from geotransport.model.outcome import Outcome
 from geotransport.model.palette import shared_colors
 from geotransport.render import wording
+from geotransport.render.pictures import wall
 from geotransport.render.pictures.area_map import AreaMaps
 from geotransport.render.pictures.diagram import Diagrams
 from geotransport.render.pictures.flow_map import ArrowMaps
@@ -93,6 +95,8 @@ def network_page(outcome: Outcome, look: Look) -> Page:
 def _panels(outcomes: Sequence[Outcome], look: Look, *, as_diagram: bool) -> Panels:
     colors = shared_colors(outcomes) if look.color_by == "supplier" else {}
     scenes = [Scene.of(outcome, colors, look.color_by) for outcome in outcomes]
+    if look.wall_map:
+        scenes = list(map(wall.with_towns, scenes, outcomes))
     measure = measure_of(outcomes[0], look)
     if as_diagram or not all(outcome.problem.sites.is_located.all() for outcome in outcomes):
         return Diagrams(scenes, measure)
@@ -115,7 +119,9 @@ def replaced_names(outcome: Outcome) -> list[str]:
 
 
 def notes_for(outcomes: Sequence[Outcome], panels: Panels) -> list[str]:
-    bases = dict.fromkeys(wording.basis_line(outcome) for outcome in outcomes)
+    lines = (wording.basis_line(outcome) for outcome in outcomes)
+    # Of two plans side by side, what holds for both is said once.
+    bases = [" ".join(dict.fromkeys(part for line in lines for part in re.split(r"(?<=\.) (?=[A-Z])", line)))]
     on_map = not isinstance(panels, Diagrams)
     # A diagram of given figures shows nothing from anyone else's data.
     owing = [outcome for outcome in outcomes if on_map or set(outcome.flows.km_source) - {"", "given"}]
@@ -129,7 +135,7 @@ def draw(outcome: Outcome, look: Look = _DEFAULT_LOOK, *, ax: Axes | None = None
     """The map if every site has a position, else the bipartite diagram. Any `ax` sets the size."""
     if not isinstance(ax, Axes | None):
         raise unfit(ax, "ax", "Give one matplotlib Axes.")
-    page = plan_page(outcome, look)
+    page = plan_page(outcome, look).subtitled(look.subtitle)
     if ax is None:
         from matplotlib import pyplot
 
@@ -141,7 +147,10 @@ def draw(outcome: Outcome, look: Look = _DEFAULT_LOOK, *, ax: Axes | None = None
 
 def picture_bytes(outcome: Outcome, look: Look, file_format: FileFormat) -> bytes:
     """What `draw` draws, as a file."""
-    return page_bytes(plan_page(outcome, look), look, file_format)
+    page = plan_page(outcome, look)
+    if look.wall_map:
+        page, look = wall.for_the_wall(page, outcome, look)
+    return page_bytes(page, look, file_format)
 
 
 def cost_to_serve_bytes(outcome: Outcome, look: Look, file_format: FileFormat) -> bytes:
@@ -174,6 +183,7 @@ def comparison_bytes(
 
 
 def page_bytes(page: Page, look: Look, file_format: FileFormat) -> bytes:
+    page = page.subtitled(look.subtitle)
     with house_style():
         figure = Figure(figsize=_size_in(page, look), dpi=look.dpi, facecolor=PAPER)
         page.paint(figure.add_axes((0, 0, 1, 1)))

@@ -1,6 +1,7 @@
 """Where a map is and how large: a scale bar, and the names of countries, seas and towns."""
 
 import math
+import re
 
 import numpy as np
 import shapely
@@ -22,6 +23,7 @@ from geotransport.render.pictures.symbols import circle
 _COUNTRY = Type(8.5, "Semibold", "#a09e98")
 _SEA = Type(9, "It", "#7397b0")
 _TOWN = Type(7.5, color="#8a8d90")
+_WALL_TOWN = Type(7.5, "It", "#666b70")
 _SCALE = Type(8, color=MUTED)
 _SHORT_NAMES = {
     "United States of America": "United States",
@@ -71,13 +73,16 @@ def name_countries_and_seas(canvas: Canvas) -> None:
         canvas.labeller.over(label, _spots_with_room(*spots_pt, label), most_ink=0.004, halo=None)
 
 
-def name_towns(canvas: Canvas, site_names: list[str]) -> None:
+def name_towns(canvas: Canvas, site_names: list[str], *, for_wall: bool = False) -> None:
     """The largest towns that are not sites, well spread, wherever they are in nobody's way."""
     extent, box = canvas.viewport.extent, canvas.box
-    least_population = int(np.clip(canvas.viewport.metres_per_pt**1.5 * 3, 500, 2e6))
+    style, most_ink, density = (_WALL_TOWN, 0.12, 4) if for_wall else (_TOWN, 0.004, 1)
+    least_population = int(np.clip(canvas.viewport.metres_per_pt**1.5 * 3 / density, 500, 2e6))
     towns = towns_in(extent.west, extent.south, extent.east, extent.north, min_population=least_population)
     known, named_pt = set(map(fold, site_names)), list[Floats]()
-    towns = towns[:150]
+    if for_wall:
+        known |= {fold(part) for name in site_names for part in re.split(r", | \(", name)}
+    towns = towns[: 150 * density]
     towns_pt = canvas.viewport.place(np.reshape([(town.lon, town.lat) for town in towns], (-1, 2)))
     for place, (town, xy_pt) in enumerate(zip(towns, towns_pt, strict=True)):
         is_suburb = any(math.dist(xy_pt, larger) < 16 for larger in towns_pt.tolist()[:place])
@@ -85,15 +90,15 @@ def name_towns(canvas: Canvas, site_names: list[str]) -> None:
             is_suburb
             or fold(town.name) in known
             or not has_font(town.name)
-            or any(math.dist(xy_pt, other) < 55 for other in named_pt)
-            or canvas.labeller.ink_share(Box(xy_pt[0], xy_pt[1], 0, 0).grown(1)) > 0
+            or any(math.dist(xy_pt, other) < 55 / math.sqrt(density) for other in named_pt)
+            or canvas.labeller.ink_share(Box(xy_pt[0], xy_pt[1], 0, 0).grown(1)) > (1 if for_wall else 0)
         ):
             continue
-        if canvas.labeller.beside(Label([(town.name, _TOWN)]), xy_pt, 1, most_ink=0.004):
-            canvas.sheet.shapes([circle(xy_pt, 1.5)], _TOWN.color, PAPER, 0.4)
+        if canvas.labeller.beside(Label([(town.name, style)]), xy_pt, 1, most_ink=most_ink):
+            canvas.sheet.shapes([circle(xy_pt, 1.5)], style.color, PAPER, 0.4)
             canvas.labeller.reserve_around(xy_pt[None], np.array([2.0]))
             named_pt.append(xy_pt)
-        if len(named_pt) >= box.width * box.height / _AREA_PER_TOWN_PT2 * (
+        if len(named_pt) >= density * box.width * box.height / _AREA_PER_TOWN_PT2 * (
             2 if canvas.viewport.is_close_up else 1
         ):
             break

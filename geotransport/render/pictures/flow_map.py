@@ -98,7 +98,9 @@ class ArrowMaps(Maps):
         )
         self._number_split_deliveries(canvas, self._scenes[panel], lines)
         context.name_countries_and_seas(canvas)
-        if np.count_nonzero(~nodes.is_closed) <= 30:
+        if self._scenes[panel].names_towns:
+            context.name_towns(canvas, list(nodes.name), for_wall=True)
+        elif np.count_nonzero(~nodes.is_closed) <= 30:
             context.name_towns(canvas, list(nodes.name))
 
     def _paint_lanes(self, canvas: Canvas, panel: int, xy_pt: Floats, reach_pt: Floats) -> list[Floats]:

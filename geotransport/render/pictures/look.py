@@ -21,14 +21,19 @@ _MOST_PIXELS = 150e6
 class Look:
     title: str | None = None
     """None gives the plan's status, such as "Optimal plan"; "" gives no title."""
+    subtitle: str | None = None
+    """None gives the totals; "" gives no subtitle."""
+    wall_map: bool = False
+    """A plan's map at A1, with room for more names, and with the towns named."""
     color_by: ColorBy = "supplier"
     size_in: tuple[float, float] | None = None
     """Width and height in inches. None suits the extent."""
     dpi: float = 150
 
     def __post_init__(self) -> None:
-        if not isinstance(self.title, str | None):
-            raise unfit(self.title, "title", "Give text.")
+        for name in ("title", "subtitle"):
+            if not isinstance(getattr(self, name), str | None):
+                raise unfit(getattr(self, name), name, "Give text.")
         check_choice("color by", self.color_by, get_args(ColorBy))
         positive(self.dpi, "dpi")
         if not _DPI[0] <= self.dpi <= _DPI[1]:

@@ -34,7 +34,7 @@ _EXACT_PT, _BOUND_PT, _SITE_PT = 2.4, 1.2, 3.6
 def opportunity_bytes(study: DepotFindings, look: Look, file_format: FileFormat) -> bytes:
     panels, after, request = _Opportunities(study), study.after, study.request
     kind = "pass-through" if request.through else "stocked"
-    size = f" of {terms.units(request.supply)}" if request.supply else ""
+    size = f" of {terms.units(request.supply)}" if request.supply and request.has_limit else ""
     sites = study.offered.sites
     subtitle = f"One {kind} depot{size}, tried in {counted(sites.facilities.count(sites.candidate), 'town')}"
     title = "Where a new depot saves most" if study.before else "Where a single depot costs least"

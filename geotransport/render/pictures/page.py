@@ -1,8 +1,8 @@
 """The frame around any picture: title and totals above, legend and small print below."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Protocol, Self
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -53,6 +53,15 @@ class Page:
     notes: Sequence[str]
     replaced: Sequence[str] = ()
     """Names that have a stand-in, for want of a font."""
+    widest_pt: float = 950
+    """Of one column. On wider paper everything is enlarged."""
+
+    def subtitled(self, subtitle: str | None) -> Self:
+        """None keeps the totals. "" also takes those of the panels away."""
+        if subtitle is None:
+            return self
+        panels = [replace(each, subtitle=each.subtitle if subtitle else "") for each in self.panel_captions]
+        return replace(self, caption=replace(self.caption, subtitle=subtitle), panel_captions=panels)
 
     def natural_size_in(self) -> tuple[float, float]:
         columns = self._columns
@@ -65,7 +74,7 @@ class Page:
         """Fill the axes. In small ones the whole page shrinks, and on a poster it grows."""
         ax.set_aspect("auto")
         size_pt = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) * 72 / ax.figure.dpi
-        width_pt = float(np.clip(size_pt[0], 420 * self._columns**0.8, 950 * self._columns))
+        width_pt = float(np.clip(size_pt[0], 420 * self._columns**0.8, self.widest_pt * self._columns))
         tallness = size_pt[1] / size_pt[0]
         while (
             layout := _Layout(self, width_pt)

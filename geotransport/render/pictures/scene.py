@@ -69,6 +69,8 @@ class Arcs(ArrayTable):
 class Scene:
     nodes: Nodes
     links: Arcs
+    names_towns: bool = False
+    """However many sites there are, and over their lanes."""
 
     @classmethod
     def of(cls, outcome: Outcome, colors: Mapping[str, str], color_by: ColorBy) -> Self:

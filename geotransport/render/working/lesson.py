@@ -1,6 +1,7 @@
 """Every allocation and every pivot, explained."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from geotransport.model import terms
 from geotransport.model.methods import OWN_PLAN, TITLES
@@ -15,6 +16,7 @@ from geotransport.studies.methods import MethodStudy, Trace
 
 MOST_LINES = 15
 _PIVOTS_IN_A_SUMMARY = 10
+_POTENTIALS_IN_A_SUMMARY = 100
 _PROFITS = (
     "Each profit is written as a cost with a minus sign. The cheapest cell is then the most profitable, and the "
     "least cost is the most profit."
@@ -190,3 +192,25 @@ def _summary(study: MethodStudy, notation: Notation) -> Iterator[Block]:
         ]  # fmt: skip
         if rows:
             yield Grid(["Step", "Enters", "Leaves", "Gain", "Moved", "Cost"], rows, text_columns=3)
+    yield from _last_potentials(next(reversed(study.traces.values())), notation)
+
+
+def _last_potentials(trace: Trace, notation: Notation) -> Iterator[Block]:
+    basis = Basis(notation.tableau, trace.start)
+    for pivot in trace.pivots:
+        basis.apply(pivot)
+    yield Heading("The potentials at the optimum", level=2)
+    is_cut = max(notation.tableau.shape) > _POTENTIALS_IN_A_SUMMARY
+    yield Paragraph(
+        "The cost of each occupied cell is u + v, and that of no empty cell is less."
+        + f" These are the first {_POTENTIALS_IN_A_SUMMARY} of each." * is_cut
+    )
+    sides = (
+        [
+            (name, notation.money(value))
+            for name, value in zip(names, values[:_POTENTIALS_IN_A_SUMMARY].tolist(), strict=False)
+        ]
+        for names, values in ((notation.rows, basis.u), (notation.columns, basis.v))
+    )
+    rows = [[*u, *v] for u, v in zip_longest(*sides, fillvalue=("", ""))]
+    yield Grid(["Row", "u", "Column", "v"], rows)

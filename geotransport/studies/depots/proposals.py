@@ -18,6 +18,7 @@ from geotransport.geo.postcodes.written import is_postcode
 from geotransport.geo.preparing import locate_and_measure
 from geotransport.model import terms
 from geotransport.model.arrays import Bools, Floats
+from geotransport.model.checks import UNLIMITED
 from geotransport.model.edits import adding
 from geotransport.model.freight.pricing import NO_RATE
 from geotransport.model.names import fold
@@ -103,7 +104,7 @@ def _check(request: NewDepots, is_greenfield: bool) -> None:
         cause = "There is no supplier, so a depot would have no goods to pass on."
         raise InputError(Fault("no-sites", cause, f"Add a supplier, or leave out {option('through')}."))
     if request.anywhere and request.supply is None and not (request.through or is_greenfield):
-        remedy = f"Give it with {option('supply', 'Q')}."
+        remedy = f"Give it with {option('supply', 'Q')}, or as {option('supply', UNLIMITED)}."
         raise InputError(Fault("option-lacking", "A stocked depot anywhere needs a size.", remedy))
     if not request.anywhere and (names := among_set("supply", "min_population", "apart_km")):
         remedy = f"For one town, write {option('add', 'TOWN=SUPPLY')}."
