@@ -11,7 +11,7 @@ from geotransport.api.plan import Plan
 from geotransport.errors import Citation, Fault, InputError
 from geotransport.io.files import write_files
 from geotransport.model import terms
-from geotransport.model.options import among
+from geotransport.model.options import Terms, among
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,6 +23,9 @@ class Result(Protocol):
 
     @property
     def _inputs(self) -> tuple[Path, ...]: ...
+
+    @property
+    def _terms(self) -> Terms: ...
 
     def _formats(self) -> Formats: ...
 
@@ -107,7 +110,7 @@ def result_bytes(result: Result, path: Path, style: Style) -> bytes:
         cause = "only a plan's own map, as png, svg or pdf, can be a wall map."
         raise InputError(Fault("option-unused", cause, "Leave `wall_map` out.", place))
     if (key := format_key(ending, style.figure)) in formats:
-        with terms.used(getattr(result, "_terms", terms.in_force())):
+        with terms.used(result._terms):
             return formats[key](style)
     if style.figure or any(name.endswith(f".{ending}") for name in formats):
         figures = ", ".join(key.removesuffix(".png") for key in formats if key.endswith(".png"))

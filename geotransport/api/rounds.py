@@ -46,7 +46,7 @@ class RoundPlan:
 
     @property
     def _terms(self) -> Terms:
-        return self._found.plan.problem.settings.terms
+        return self._found.plan.problem.terms
 
     @property
     def cost(self) -> float:

@@ -87,11 +87,7 @@ def sites_qml(largest_quantity: float) -> str:
             {"name": shape, "color": color, "size": "3", "outline_color": _WHITE, "outline_width": "0.3"},
             {"fillColor": '"marker-color"', "size": size_mm},
         )
-    labels = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-    text = SubElement(labels, "text-style", fieldName="name", fontSize="9", fontWeight="50", textColor=_INK)
-    SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=_WHITE, bufferOpacity="1")
-    SubElement(labels, "placement", placement="6", offsetType="1", dist="0.5", distUnits="MM")
-    SubElement(labels, "rendering", drawLabels="1", obstacle="1")
+    _label_by_name(root)
     return tostring(root, encoding="unicode")
 
 
@@ -217,6 +213,24 @@ def stops_qml() -> str:
     SubElement(labels, "placement", placement="1", quadOffset="4")
     SubElement(labels, "rendering", drawLabels="1")
     return tostring(root, encoding="unicode")
+
+
+def marks_qml(shape: str, color: str, size_mm: float) -> str:
+    """One marker for all, with their names."""
+    root = _root("Symbology|Labeling", labelsEnabled="1")
+    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
+    fixed = {"name": shape, "color": color, "size": f"{size_mm:g}", "outline_color": _WHITE}
+    _layer(_symbol(symbols, "marker", "0"), "SimpleMarker", fixed | {"outline_width": "0.3"}, {})
+    _label_by_name(root)
+    return tostring(root, encoding="unicode")
+
+
+def _label_by_name(root: Element) -> None:
+    labels = SubElement(SubElement(root, "labeling", type="simple"), "settings")
+    text = SubElement(labels, "text-style", fieldName="name", fontSize="9", fontWeight="50", textColor=_INK)
+    SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=_WHITE, bufferOpacity="1")
+    SubElement(labels, "placement", placement="6", offsetType="1", dist="0.5", distUnits="MM")
+    SubElement(labels, "rendering", drawLabels="1", obstacle="1")
 
 
 def _root(categories: str, **attributes: str) -> Element:

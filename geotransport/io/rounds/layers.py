@@ -81,11 +81,17 @@ def geojson_bytes(
 
 def geopackage_bytes(found: RoundFindings, *, straight_lines: bool) -> bytes:
     from geotransport.io.geopackage import layers_bytes, line_layer, point_layer
-    from geotransport.io.styles import flows_qml, stops_qml
+    from geotransport.io.styles import SHORT_COLOR, flows_qml, marks_qml, stops_qml
 
     tables, lines = _tables(found), cut_lines(whole_lines(found, straight=straight_lines))
     layers = {"rounds": line_layer(tables.pop("rounds"), lines)}
     layers |= {
         name: point_layer(table) for name, table in tables.items() if len(table["id"]) or name == "stops"
     }
-    return layers_bytes(layers, {"rounds": flows_qml({}), "stops": stops_qml()})
+    styles = {
+        "rounds": flows_qml({}),
+        "stops": stops_qml(),
+        "depots": marks_qml("square", "#1f252b", 5),
+        "unserved": marks_qml("cross_fill", SHORT_COLOR, 4),
+    }
+    return layers_bytes(layers, {name: styles[name] for name in layers})

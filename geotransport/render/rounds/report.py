@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Sequence
 
+from geotransport.model import terms
 from geotransport.model.notices import amount
 from geotransport.render import wording
 from geotransport.render.findings import TitledTable
@@ -37,15 +38,15 @@ def report_bytes(
             words.currency_of(delivery),
             words.other_costs(delivery) or about,
         ),
-        ("Rounds", f"{delivery.count:,.0f}", "", f"{amount(totals.units)} units delivered"),
+        ("Rounds", f"{delivery.count:,.0f}", "", f"{terms.units(totals.units)} delivered"),
         (
             "Driven on them",
-            f"{delivery.total('km'):,.0f}",
-            "km",
+            words.driven(delivery.total("km")),
+            terms.symbol(),
             "an estimate" * words.has_estimated_km(delivery),
         ),
         ("CO₂", weight, unit, "tank to wheel"),
-        *[("Unmet", amount(totals.unmet), "units", "")] * bool(totals.unmet),
+        *[("Unmet", amount(totals.unmet), terms.say("units"), "")] * bool(totals.unmet),
     ]
     return page_text(
         "rounds/report.html",

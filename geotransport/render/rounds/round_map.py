@@ -4,6 +4,7 @@ import numpy as np
 
 from geotransport.errors import Fault, InputError
 from geotransport.io.rounds.layers import round_colors
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.notices import counted, listing
 from geotransport.render import wording
@@ -35,7 +36,7 @@ def map_bytes(found: RoundFindings, day: int, look: Look, file_format: FileForma
         own = [each for each in delivery.rounds if each.day == day]
         label, km = delivery.days.labels[day], sum(each.km for each in own)
         title += " of a typical day" if delivery.days.kind == "typical" else f" of {label}"
-        subtitle = f"{label}: {counted(len(own), 'round')}, {km:,.0f} km. In all: {subtitle}"
+        subtitle = f"{label}: {counted(len(own), 'round')}, {terms.length(km, 0)}. In all: {subtitle}"
     notes = [
         " ".join(
             [words.saving_sentence(found), *words.basis_sentences(delivery), words.days_sentence(delivery)]
@@ -72,7 +73,7 @@ class RoundMap(Maps):
         if len(self._short):
             marks.append(legend.Entry("Unmet demand", 7, lambda sheet, xy: _paint_crosses(sheet, xy[None])))
         rounds = [
-            line(color, f"{number + 1}: {counted(len(each.stops), 'stop')}, {each.km:,.0f} km")
+            line(color, f"{number + 1}: {counted(len(each.stops), 'stop')}, {terms.length(each.km, 0)}")
             for number, each, color in zip(self._numbers, self._rounds, self._colors, strict=True)
         ]
         return [legend.Key("Sites", marks), legend.Key("Rounds", rounds * (len(rounds) <= _MOST_IN_LEGEND))]

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from geotransport.io.rounds.tables import arrival_hours
+from geotransport.model import terms
 from geotransport.model.arrays import Floats
 from geotransport.model.notices import amount, counted
 from geotransport.model.sites import Sites
@@ -45,7 +46,7 @@ def sheets_bytes(found: RoundFindings, title: str | None) -> bytes:
             "number": number,
             "base": sites.name[each.base],
             "day": delivery.days.labels[each.day],
-            "facts": f"{counted(len(each.stops), 'stop')} · {each.km:,.0f} km · {_clock(each.hours)} h",
+            "facts": f"{counted(len(each.stops), 'stop')} · {terms.length(each.km, 0)} · {_clock(each.hours)} h",
             "calls": _calls(each, sites, delivery.legs.options.stop_minutes),
             "sketch": lines and _sketch(lines),
         }
@@ -55,7 +56,7 @@ def sheets_bytes(found: RoundFindings, title: str | None) -> bytes:
     ]
     estimated = [
         name
-        for name, is_so in (("km", words.has_estimated_km), ("times", words.has_estimated_hours))
+        for name, is_so in ((terms.say("km"), words.has_estimated_km), ("times", words.has_estimated_hours))
         if is_so(delivery)
     ]
     notes = ["Times count from leaving, and hold no rests."]
@@ -92,13 +93,13 @@ def _calls(each: Round, sites: Sites, stop_minutes: float) -> list[Call]:
     loaded = goods([part for stop in each.stops for part in stop.parts])
     calls = [Call("Load", names[each.base], _place(sites, each.base), loaded, "", "0:00", amount(each.units))]
     for at, stop in enumerate(each.stops):
-        way = f"{each.ways.km[at]:,.1f}", _clock(arrivals[at]), amount(each.loads[at + 1])
+        way = terms.far(each.ways.km[at]), _clock(arrivals[at]), amount(each.loads[at + 1])
         calls.append(
             Call(str(at + 1), names[stop.row], _place(sites, stop.row), goods(list(stop.parts)), *way)
         )
     return [
         *calls,
-        Call("Back", names[each.base], "", [], f"{each.ways.km[-1]:,.1f}", _clock(arrivals[-1]), ""),
+        Call("Back", names[each.base], "", [], terms.far(each.ways.km[-1]), _clock(arrivals[-1]), ""),
     ]
 
 

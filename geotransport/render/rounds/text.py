@@ -1,5 +1,6 @@
 """Rounds, and depots that were chosen by them, for a terminal."""
 
+from geotransport.model import terms
 from geotransport.model.notices import counted, listing
 from geotransport.model.options import option
 from geotransport.model.service import percent
@@ -41,10 +42,10 @@ def _total_sections(found: RoundFindings) -> list[list[str]]:
     parts = words.other_costs(delivery)
     rows = {
         "Cost": wording.money(totals.cost, words.currency_of(delivery)) + f" ({parts})" * bool(parts),
-        "Delivered": f"{counted(totals.units, 'unit')} on {words.round_count(delivery)}",
+        "Delivered": f"{terms.units(totals.units)} on {words.round_count(delivery)}",
     }
     if totals.unmet:
-        rows["Unmet"] = counted(totals.unmet, "unit")
+        rows["Unmet"] = terms.units(totals.unmet)
     if found.opened is not None:
         rows["Opened"] = listing(found.opened, most=20) or "none"
     if shares := [
@@ -108,7 +109,7 @@ def choice_remarks(study: RoundDepots) -> list[str]:
     by_trips, rest = study.direct_costs[0] - study.direct_costs[1], extra + by_rounds
 
     def change(money: float) -> str:
-        return f"{wording.money(abs(money), currency)} {'less' if money > 0 else 'more'}"
+        return f"{wording.claimed(abs(money), currency)} {'less' if money > 0 else 'more'}"
 
     why = f"Why: by direct trips their last leg costs {change(by_trips)}, but in shared rounds {change(by_rounds)}."
     why += f" Their fixed and other costs are {change(-rest)}." * (abs(rest) > 1e-9 * best.cost)

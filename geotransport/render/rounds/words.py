@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.emissions import factor_source
 from geotransport.model.lanes import ESTIMATED_SOURCES, KM_SOURCES, ROAD
 from geotransport.model.notices import amount, counted, listing
@@ -52,11 +53,16 @@ def co2(kg: float | None) -> str:
     return "unknown" if kg is None or math.isnan(kg) else wording.mass(kg)
 
 
+def driven(km: float) -> str:
+    """A sum of distances, which needs no tenths."""
+    return terms.far(km) if terms.in_force().has_rough_km and km > 100 else f"{terms.distance(km):,.0f}"
+
+
 def totals_line(delivery: Delivery) -> str:
     parts = [
         f"{round_count(delivery)}"
         + f" in {counted(delivery.days.count, 'day')}" * (delivery.days.kind != "single"),
-        f"{delivery.total('km'):,.0f} km",
+        f"{driven(delivery.total('km'))} {terms.symbol()}",
         f"Cost {wording.money(delivery.total('cost'), currency_of(delivery))}",
         f"CO₂ {co2(delivery.total('co2_kg'))}",
     ]
@@ -66,7 +72,7 @@ def totals_line(delivery: Delivery) -> str:
 def delivery_sentence(delivery: Delivery) -> str:
     totals, count = delivery.plan.totals, round_count(delivery)
     cost = "about " * (not delivery.days.is_whole) + wording.money(totals.cost, currency_of(delivery))
-    return f"Delivering {counted(totals.units, 'unit')} takes {count}, and costs {cost} in all."
+    return f"Delivering {terms.units(totals.units)} takes {count}, and costs {cost} in all."
 
 
 def saving_sentence(found: RoundFindings) -> str:
@@ -78,7 +84,7 @@ def saving_sentence(found: RoundFindings) -> str:
         "about " * (not found.delivery.days.is_whole),
         f" ({100 * found.saving / direct:.1f} %)" * (direct > 0),
     )
-    return f"Rounds save {about}{wording.money(found.saving, currency)}{share} {against}."
+    return f"Rounds save {about}{wording.claimed(found.saving, currency)}{share} {against}."
 
 
 def days_sentence(delivery: Delivery) -> str:
@@ -105,10 +111,10 @@ def basis_sentences(delivery: Delivery) -> list[str]:
     """The least that must stand beside the totals."""
     options, currency = delivery.legs.options, currency_of(delivery)
     vans = dict.fromkeys(each.van for each in delivery.rounds)
-    fixed = f"{wording.money(options.round_cost, currency)} a round and " * bool(options.round_cost)
+    fixed = f"{wording.paid(options.round_cost)} {currency} a round and " * bool(options.round_cost)
     sentences = [
-        f"{'A vehicle' if len(vans) == 1 else f'Vehicle {van.vehicle.name}'} carries {counted(van.capacity, 'unit')} "
-        f"and costs {fixed}{amount(van.km_rate)} {currency} a km."
+        f"{'A vehicle' if len(vans) == 1 else f'Vehicle {van.vehicle.name}'} carries {terms.units(van.capacity)} "
+        f"and costs {fixed}{amount(terms.rate(van.km_rate))} {currency} {terms.say('a km')}."
         for van in vans
     ]
     if has_estimated_km(delivery):
@@ -139,21 +145,27 @@ def assumptions(delivery: Delivery) -> list[str]:
     ):
         sentences[-1] += f" The longest takes {longest:,.1f} h; {option('shift_hours')} sets a limit."
     if (problem.sites.is_depot[flows.destination] | (flows.mode != ROAD)).any():
-        sentences.append("Legs into depots, and by other modes, are paid by the unit, as in `solve`.")
+        sentences.append(
+            terms.say("Legs into depots, and by other modes, are paid by the unit, as in `solve`.")
+        )
         if settings.tariff.inbound_rate is not None:
-            sentences.append(f"Lanes into depots cost {amount(settings.tariff.inbound_rate)} a unit-km.")
+            sentences.append(
+                terms.say(
+                    "Lanes into depots cost {} a unit-km.", amount(terms.rate(settings.tariff.inbound_rate))
+                )
+            )
         elif not problem.draft.carriage.is_used and np.isnan(problem.lanes.unit_cost).any():
             sentences[-1] += (
                 f" They go in full loads of the same vehicle, unless you give {option('inbound_rate')}."
             )
     for van in dict.fromkeys(each.van for each in delivery.rounds):
-        empty, full = van.empty[1], van.full[1]
+        empty, full = terms.rate(van.empty[1]), terms.rate(van.full[1])
         if np.isnan(full):
             continue
         per_km = (
-            f"{full:.3f} kg a km, full or empty"
+            terms.say("{:.3f} kg a km, full or empty", full)
             if empty == full
-            else f"{full:.3f} kg a km when full, and falls with the load to {empty:.3f}"
+            else terms.say("{:.3f} kg a km when full, and falls with the load to {:.3f}", full, empty)
         )
         own = [factor for factor in settings.factors if factor.mode == ROAD and not factor.carrier]
         source = "your factor for road" if own else factor_source(van.vehicle, "trips")
@@ -167,7 +179,7 @@ def assumptions(delivery: Delivery) -> list[str]:
         sentences.append(wording.pace_sentence(settings.geography.pace))
     if settings.tariff.carbon_price:
         sentences.append(
-            f"CO₂ costs {wording.money(settings.tariff.carbon_price, settings.tariff.currency)} a tonne."
+            f"CO₂ costs {wording.paid(settings.tariff.carbon_price)} {settings.tariff.currency} a tonne."
         )
     if stated := [rule.statement(problem) for rule in settings_in(problem)]:
         has_reach = (
@@ -184,7 +196,7 @@ def _tenths(value: float) -> str:
 
 def _headings(delivery: Delivery) -> tuple[str, str, str]:
     return (
-        "km" + " (est.)" * has_estimated_km(delivery),
+        terms.symbol() + " (est.)" * has_estimated_km(delivery),
         "Hours" + " (est.)" * has_estimated_hours(delivery),
         f"Cost {currency_of(delivery)}",
     )
@@ -208,13 +220,14 @@ def rounds_table(delivery: Delivery, numbers: list[int], *, most_named: int) -> 
         "From": [sites.facilities.label[each.base] for each in rounds],
         "Calls on": [calls(each.rows[1:-1]) for each in rounds],
     }
+    costs = np.array([each.cost for each in rounds])
     figures = {
         "Stops": [str(len(each.stops)) for each in rounds],
-        "Units": cells((each.units for each in rounds), amount),
-        km: cells((each.km for each in rounds), _tenths),
+        terms.say("Units"): cells((each.units for each in rounds), amount),
+        km: cells((each.km for each in rounds), terms.far),
         hours: cells((each.hours for each in rounds), _tenths),
-        cost: cells((each.cost for each in rounds), wording.figure),
-        "CO₂ kg": cells((each.co2_kg for each in rounds), _tenths),
+        cost: cells(costs.tolist(), wording.figures_like(costs)),
+        "CO₂ kg": cells((each.co2_kg for each in rounds), terms.estimate),
     }
     return TitledTable("Rounds", columns | figures, len(columns))
 
@@ -235,7 +248,7 @@ def bases_table(delivery: Delivery) -> TitledTable:
         "Full": cells(
             (carried / summed([each.van.capacity for each in rounds])).tolist(), lambda v: f"{100 * v:.0f} %"
         ),
-        km: cells(summed(delivery.figures["km"]), "{:,.0f}".format),
+        km: cells(summed(delivery.figures["km"]), driven),
         hours: cells(summed(delivery.figures["hours"]), _tenths),
         cost: cells(summed(delivery.figures["cost"]), wording.figure),
     }
@@ -251,9 +264,9 @@ def comparison_table(found: RoundFindings) -> TitledTable:
         )
         rows = {
             "Trips": f"{delivery.count:,.0f}",
-            km: f"{delivery.total('km'):,.0f}",
+            km: driven(delivery.total("km")),
             hours: _tenths(delivery.total("hours")),
-            "CO₂, kg": cells([delivery.total("co2_kg")], _tenths)[0],
+            "CO₂, kg": cells([delivery.total("co2_kg")], terms.estimate)[0],
             f"Last leg, {currency}": wording.figure(delivery.total("cost")),
         }
         if any(not math.isclose(each.cost, each.total("cost")) for each in (found.delivery, found.trips)):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.clock import Clock
 from geotransport.model.hops import ONLY_HOPS
 from geotransport.model.notices import Notice, amount, counted, listing
@@ -82,12 +83,15 @@ def _of_prices(delivery: Delivery, is_rate_assumed: bool) -> Iterator[Notice]:
     legs = delivery.legs
     problem, vehicle = legs.problem, legs.problem.settings.vehicle
     if is_rate_assumed:
-        message = (
-            f"A vehicle is taken to cost {DEFAULT_RATE} {problem.settings.tariff.currency} a km, which is the "
-            f"price of a large truck. Give your own with {option('truck_rate')}."
+        message = terms.say(
+            "A vehicle is taken to cost {} {} a km, which is the "
+            "price of a large truck. Give your own with {}.",
+            amount(terms.rate(DEFAULT_RATE)),
+            problem.settings.tariff.currency,
+            option("truck_rate"),
         )
         yield Notice("default-rate", message)
-    basis = f"A round costs {option('round_cost')} and its km at {option('truck_rate')}"
+    basis = terms.say("A round costs {} and its km at {}", option("round_cost"), option("truck_rate"))
     if count := int(np.count_nonzero(~np.isnan(problem.lanes.unit_cost[legs.lane]))):
         yield Notice(
             "unit-cost-unused", f"{basis}, so the unit cost of {counted(count, 'last leg')} is not used."
@@ -97,7 +101,10 @@ def _of_prices(delivery: Delivery, is_rate_assumed: bool) -> Iterator[Notice]:
     if averages := [
         option(n) for n in ("return_empty", "empty_running", "load_factor") if getattr(vehicle, n)
     ]:
-        message = f"A round's load and empty km are known, so {listing(averages)} can hold only for legs into depots."
+        message = terms.say(
+            "A round's load and empty km are known, so {} can hold only for legs into depots.",
+            listing(averages),
+        )
         yield Notice("loading-unused", message)
 
 
@@ -113,7 +120,8 @@ def _of_ways(delivery: Delivery, tables: Tables) -> Iterator[Notice]:
     ]:
         rounds = f"round{'s' * (len(crossing) > 1)} {listing([*map(str, crossing)])}"
         yield Notice(
-            "ferry", f"Ferry fares are not counted, and km at sea are priced like km of road: {rounds}."
+            "ferry",
+            terms.say("Ferry fares are not counted, and km at sea are priced like km of road: {}.", rounds),
         )
 
 
