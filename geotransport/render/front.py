@@ -13,6 +13,8 @@ from geotransport.render.summary import assumption_lines
 from geotransport.studies.front import SolvedFront
 from geotransport.studies.shifts import Moved, shifts_along
 
+_MOST_SHIFTS = 12
+
 
 def front_text(front: SolvedFront, current: Outcome | None) -> str:
     table, currency = front_table(front), front.points[0].problem.settings.tariff.currency
@@ -20,7 +22,7 @@ def front_text(front: SolvedFront, current: Outcome | None) -> str:
         "": [str(number + 1) for number in range(len(front.points))],
         "Status": list(table["status"]),
         f"Cost {currency}": cells(table["cost"], wording.figure),
-        "CO₂ kg": cells(table["co2_kg"], "{:,.1f}".format),
+        "CO₂ kg": cells(table["co2_kg"], _kg),
         "Lanes": [f"{count:,}" for count in table["lanes"]],
     }
     if not np.isnan(table["cost_per_tonne"]).all():
@@ -31,10 +33,17 @@ def front_text(front: SolvedFront, current: Outcome | None) -> str:
     )
 
 
+def _kg(kg: float) -> str:
+    """With more digits than a total has elsewhere, since neighbouring points must differ."""
+    return f"{kg:,.0f}" if kg >= 1e4 and terms.in_force().has_rough_km else terms.estimate(kg)
+
+
 def _shift_lines(front: SolvedFront) -> list[str]:
     if not (shifts := shifts_along(front)):
         return []
-    problem = front.points[0].problem
+    problem, count = front.points[0].problem, len(shifts)
+    largest = sorted(shifts, key=lambda shift: -shift.co2_saved_kg)[:_MOST_SHIFTS]
+    shifts = sorted(largest, key=lambda shift: shift.point)
     label = problem.sites.label_of
 
     def named(lane: Moved) -> str:
@@ -48,7 +57,9 @@ def _shift_lines(front: SolvedFront) -> list[str]:
         "CO₂ saved": [wording.mass(shift.co2_saved_kg) for shift in shifts],
     }
     doubt = "" if front.is_complete else " Each step may join several, so its price is their average."
-    return [f"The carbon price at which each shift between modes pays.{doubt}", *grid(columns, left=2)]
+    lines = [f"The carbon price at which each shift between modes pays.{doubt}", *grid(columns, left=2)]
+    rest = f"… and {count - len(shifts):,} more that save less CO₂; {option('json')} gives them all."
+    return lines + [rest] * (count > len(shifts))
 
 
 def front_remarks(front: SolvedFront, current: Outcome | None) -> list[str]:
