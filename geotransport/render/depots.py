@@ -126,7 +126,7 @@ def _doubt_remark(study: DepotFindings) -> list[str]:
     if study.gain.extra_units or before.lower_bound is None or after.lower_bound is None:
         return [remark]
     least, most = (
-        wording.claimed(saving, after.problem.settings.tariff.currency)
+        wording.money(saving, after.problem.settings.tariff.currency)
         for saving in (before.lower_bound - after.totals.cost, before.totals.cost - after.lower_bound)
     )
     return [f"{remark} Between the optimal plans, the saving is from {least} to {most}."]

@@ -65,4 +65,4 @@ def test_a_saving_between_unproven_plans_says_so(network):
         time_limit_s=NO_TIME_S,
     )
     assert study.after.status == "feasible"
-    assert f"the saving is from {study.before.lower_bound - study.after.cost:,.2f}" in str(study)
+    assert f"the saving is from {study.before.lower_bound - study.after.cost:,.0f}" in str(study)

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from geotransport.cli.options import as_flag
-from geotransport.model.options import SHARED_GROUPS, names_in
+from geotransport.model.options import SHARED_GROUPS, TERMS, names_in
 
 SITES = """name;town;supply;demand;throughput;vehicle
 Plant;Paris;1.200;;;
@@ -75,7 +75,8 @@ CASES = {
 
 
 def test_every_shared_option_has_a_case():
-    assert set(CASES) == set(map(as_flag, names_in(*SHARED_GROUPS)))
+    """But for those that change only the words, which tests/terms has."""
+    assert {*CASES, *map(as_flag, names_in(TERMS))} == set(map(as_flag, names_in(*SHARED_GROUPS)))
 
 
 def without_settings(document):

@@ -53,6 +53,7 @@ function legendFor(plan, sizes) {
   const has = (role, test = () => true) => open.some((site) => site.role === role && test(site));
   const hasLeft = (role) => has(role, (site) => site.share_left);
   const sources = open.filter((site) => site.role !== "recipient");
+  const laneKey = "lane_key" in plan ? String(plan.lane_key) : "Units on the lane";
   const groups = {
     "Sites, sized by quantity": [
       has("supplier") && siteKey("Supplier", { role: "supplier" }, KEY_GREY),
@@ -63,7 +64,7 @@ function legendFor(plan, sizes) {
       has("recipient", (site) => site.far) && siteKey("Out of reach", { role: "recipient", far: true }),
       closed && siteKey("Closed", closed),
     ],
-    [plan.lane_key ?? "Units on the lane"]: (plan.lanes.length ? roundLoads(plan.scale.lane, sizes) : []).map((load) =>
+    [laneKey]: (plan.lanes.length ? roundLoads(plan.scale.lane, sizes) : []).map((load) =>
       lineKey(formatUnits(load), KEY_GREY, sizes.width(load)),
     ),
     "Stock at the period's end": plan.scale.stock ? [stockKey(plan.scale.stock)] : [],
