@@ -54,7 +54,7 @@ def _named(query: Query, near: Near) -> list[Place]:
 
 def _similar(query: Query, near: Near) -> list[Place]:
     suggester = Suggester(np.array([near] if near else []).reshape(-1, 2))
-    numbers = suggester.similar(query.town, stated_areas(query) or []) if query.town.strip() else []
+    numbers = suggester.similar(query.name, stated_areas(query) or []) if query.name.strip() else []
     return [*map(gazetteer().place, numbers)]
 
 
