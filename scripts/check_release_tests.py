@@ -19,8 +19,8 @@ RELEASE = "0d511e0"
 ROOT = Path(__file__).resolve().parents[1]
 # The only way to the command line, the errors and the planner's routes from inside a process.
 DOORS = {"geotransport.cli", "geotransport.errors", "geotransport.web.app"}
-# These start routing servers, a cluster or a browser, around parts that are private.
-LEFT_OUT = ("tests/streets", "tests/scenarios/test_cluster.py", "tests/web/test_page.py")
+# These test private parts: the roads and places, routing servers, the cluster and the planner's page.
+LEFT_OUT = ("tests/geo", "tests/streets", "tests/scenarios/test_cluster.py", "tests/web/test_page.py")
 
 
 class Private:

@@ -76,7 +76,8 @@ class WholeTrucks(Freight):
             )
             raise InputError(Fault("rival-options", cause, "Leave one out."))
         if problem.draft.carriage.card is not None:
-            cause = f"A rate card prices each shipment as it is, so it takes no {option('whole_trucks')}."
+            card = "A rate card fitted to a history" if problem.draft.carriage.fitted else "A rate card"
+            cause = f"{card} prices each shipment as it is, so it takes no {option('whole_trucks')}."
             raise InputError(Fault("rival-options", cause, "Leave one out."))
         fleet, links, is_truck = problem.fleet, design.links, Haulage.of(problem).is_truck
         vehicle = same_on_link(problem, links, np.where(is_truck, fleet.of_lane, -1.0), "vehicle").astype(int)
