@@ -17,6 +17,7 @@ from geotransport.render.service import count_table, reach_tables, service_remar
 from geotransport.render.summary import assumption_lines, flow_lines, total_lines
 from geotransport.studies.depots.findings import DepotFindings
 
+_MOST_PLACES = 12
 _MOST_MOVERS = 8
 _ONE_CITY_KM = 10
 
@@ -98,12 +99,21 @@ def depot_remarks(study: DepotFindings) -> list[str]:
         remarks.append(
             f"It breaks even at a fixed cost of {wording.claimed(study.break_even, currency)} for the period planned."
         )
-    remarks += _size_remarks(study)
+    remarks += [*_place_remark(study), *_size_remarks(study)]
     if before is not None:
         remarks += [*_local_remark(study), *_mover_remarks(before, after)]
     if study.ranking is not None and not (study.ranking.trials or study.ranking.is_proven):
         remarks.append("There was no time to rank the candidates one by one.")
     return [*remarks, *_kind_remarks(study), *_cluster_remark(study)]
+
+
+def _place_remark(study: DepotFindings) -> list[str]:
+    """The user did not name these towns, and there is an Athens in Georgia, in Ohio and in Texas."""
+    sites = study.after.problem.sites
+    rows = sites.rows_of(np.array(study.opened[:_MOST_PLACES], dtype=object))
+    places = [place for place in sites.matched[rows] if place]
+    more = "; …" if len(study.opened) > _MOST_PLACES else "."
+    return [f"Where: {'; '.join(places)}{more}"] if study.request.anywhere and places else []
 
 
 def _size_remarks(study: DepotFindings) -> list[str]:

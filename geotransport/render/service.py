@@ -6,6 +6,7 @@ import numpy as np
 
 from geotransport.model import terms
 from geotransport.model.notices import amount, counted, listing
+from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
 from geotransport.model.service import Target, percent
 from geotransport.planning.pricing import share_of
@@ -78,7 +79,13 @@ def _siting_remarks(study: DepotFindings) -> list[str]:
             f"no choice gets below {terms.length(sited.bound, 1)}",
         )
     proof = "Proven" if sited.is_checked else "Proven, by HiGHS's word"
-    return [f"{claim}. {f'{proof}: {best}' if sited.is_proven else f'Not proven best: {bound}'}."]
+    remarks = [f"{claim}. {f'{proof}: {best}' if sited.is_proven else f'Not proven best: {bound}'}."]
+    if siting.objective == "fewest" and (count := study.opened_count):
+        remarks.append(
+            "Cost played no part in choosing the sites, so others may give this service for less. "
+            f"{option('choose', str(count))} in place of {option('objective')} finds the cheapest."
+        )
+    return remarks
 
 
 def reach_tables(study: DepotFindings) -> list[TitledTable]:

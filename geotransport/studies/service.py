@@ -61,4 +61,14 @@ def service_steps(problem: Problem, clock: Clock) -> Steps:
     least, most = rows[0].share, best.value / demand_in(problem)
     points = np.arange(math.floor(100 * least) + 1, math.ceil(100 * most))
     shares = {*(points[:: len(points) // _MOST_STEPS + 1] / 100).tolist(), min(target.share, most), most}
-    return Steps(rows, all(climb_to(share * (1 - 1e-11)) for share in sorted(shares)) and best.is_proven)
+    is_complete = all(climb_to(share * (1 - 1e-11)) for share in sorted(shares)) and best.is_proven
+    return Steps(unbeaten(rows), is_complete)
+
+
+def unbeaten(rows: list[Step]) -> list[Step]:
+    """A search that was cut short may find a dearer plan than the next does for more service."""
+    return [
+        row
+        for place, row in enumerate(rows)
+        if row.is_proven or all(row.cost < later.cost for later in rows[place + 1 :])
+    ]

@@ -10,6 +10,7 @@ import pytest
 import geotransport as gt
 from geotransport.cli import build_parser
 from geotransport.model.options import OPTIONS
+from geotransport.studies.service import Step, unbeaten
 
 SITES = "name,role,quantity,candidate,modes\nA,supplier,30,,{}\nT,depot,,yes,{}\nX,recipient,30,,"
 LANES = "from,to,km\nA,T,600\nT,X,50\nA,X,900"
@@ -83,3 +84,30 @@ def test_each_flag_is_a_keyword_in_python(command, functions):
         "own_vehicle"
     }
     assert [name for name in flags if keywords.isdisjoint({name, OPTIONS[name].keyword})] == []
+
+
+def test_the_fewest_towns_come_with_their_state_and_the_way_to_the_cheapest(cli, write_csv):
+    customers = write_csv("name,lat,lon,demand\nA,39.9,-83.1,5\nB,40.1,-82.9,5")
+    asked = (
+        "--min-population",
+        800_000,
+        "--objective",
+        "fewest",
+        "--service",
+        "100%@50km",
+        "--roads",
+        "straight",
+    )
+    text = cli("depots", customers, "--anywhere", *asked).out
+    assert "Where: Columbus, Ohio, US." in text
+    assert "--choose 1 in place of --objective" in text
+
+
+def test_more_service_is_never_shown_to_cost_less():
+    rows = [
+        Step(0.8, 10, [], True),
+        Step(0.85, 14, [], False),
+        Step(0.9, 12, [], False),
+        Step(1, 13, [], False),
+    ]
+    assert [row.cost for row in unbeaten(rows)] == [10, 12, 13]
