@@ -13,6 +13,7 @@ from geotransport.api.plan import Plan
 from geotransport.api.rounds import RoundPlan, plan_rounds
 from geotransport.errors import GeotransportError
 from geotransport.io.documents import plan_document
+from geotransport.model import terms
 from geotransport.model.changes import share_currency
 from geotransport.model.clock import Clock
 from geotransport.model.notices import listing
@@ -95,6 +96,7 @@ class PageTasks:
             self._answered = key, self._depots(question, asked) if asked else self._rounds(question)
         found = self._answered[1]
         announce("Drawing and writing")
+        terms.adopt(found._terms)
         if question.file:
             figure, _, ending = question.file.rpartition(".")
             return result_bytes(

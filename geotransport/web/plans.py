@@ -1,4 +1,7 @@
-"""The plans of studies. Recent ones are kept, so that a download is the very plan on screen."""
+"""The plans of studies. Recent ones are kept, so that a download is the very plan on screen.
+
+Asking for a network or a plan puts its terms in force, for whatever is then said of it.
+"""
 
 import hashlib
 from dataclasses import replace
@@ -7,6 +10,7 @@ from geotransport.api.comparison import current_plan
 from geotransport.api.network import Network, network_of
 from geotransport.api.plan import Plan, solve
 from geotransport.geo.preparing import locate_and_measure
+from geotransport.model import terms
 from geotransport.model.options import Geography
 from geotransport.model.problem import Draft, Problem
 from geotransport.model.progress import announce
@@ -29,7 +33,9 @@ class Plans:
 
     def network(self, study: Study, origin: Draft | None = None) -> Network:
         draft = planned_draft(study, self._services, origin)
+        terms.adopt(draft.settings.terms)
         self._last = locate_and_measure(draft, draft.settings, known=self._last)
+        terms.adopt(self._last.terms)
         return network_of(self._last)
 
     def best(self, study: Study) -> Plan:
@@ -37,6 +43,7 @@ class Plans:
             network = self.network(study)
             announce("Solving")
             plan = solve(network, time_limit_s=study.time_limit_s)
+        terms.adopt(plan._terms)
         return self._keep(key, plan)
 
     def today(self, study: Study, data: Study | None) -> Plan | None:

@@ -97,6 +97,9 @@ class StudySettings(Model):
     own_factors: list[Factor] = []
     accounting: Accounting = "trips"
     rules: Rules = Rules()
+    distance_unit: Literal["km", "mi"] | None = None
+    """Of what people read. Every number in a study is in km."""
+    unit_name: str | None = None
 
 
 class GivenLanes(Model):

@@ -17,8 +17,9 @@ from geotransport.errors import Fault, GeotransportError, InfeasibleError, Input
 from geotransport.io.study_documents import saving_document
 from geotransport.io.study_tables import front_table
 from geotransport.io.tables import records
+from geotransport.model import terms
 from geotransport.model.changes import share_currency
-from geotransport.model.options import Geography, worded_by
+from geotransport.model.options import Geography, Terms, worded_by
 from geotransport.model.progress import announce
 from geotransport.render.front import front_remarks
 from geotransport.studies.savings.saving import Saving
@@ -48,7 +49,7 @@ class Tasks:
     def answer(self, task: str, request: Model) -> messages.Reply:
         tempfile.tempdir = self._scratch
         try:
-            with worded_by(as_control):
+            with worded_by(as_control), terms.used(Terms()):
                 return messages.Reply(200, messages.encoded(attrgetter(task)(self)(request)))
         except messages.RefusedError as error:
             return messages.Reply(422, messages.encoded(error.refusal))

@@ -7,6 +7,7 @@ from geotransport.io.reading.formats.cells import Cells, as_text
 from geotransport.io.reading.freight.gathering import full_size
 from geotransport.io.reading.inputs import Inputs, likeliest_header_row
 from geotransport.io.reading.tables.table import Shape
+from geotransport.model import terms
 from geotransport.model.notices import counted
 from geotransport.model.problem import Draft
 from geotransport.render import history as words
@@ -60,6 +61,7 @@ def history_view(draft: Draft) -> dict[str, Any] | None:
         return None
     settings, history = draft.settings, bill.history
     currency = settings.tariff.currency
+    terms.adopt(settings.terms)
     remarks = [f"{len(history.kept):,} of {counted(len(history.lines), 'line')} make the demand."]
     if draft.carriage.fitted:
         found = calibrated(draft, full_size(history, settings))

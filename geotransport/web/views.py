@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from geotransport.model import terms
 from geotransport.model.changes import labels_by_id, lane_changes, savings
 from geotransport.model.notices import amount
 from geotransport.model.outcome import Outcome
 from geotransport.render import wording
 from geotransport.render.differences import comparison_remarks
 from geotransport.render.report import plan_payload
-from geotransport.render.report.headline import key_figures, rounded
+from geotransport.render.report.headline import key_figures
 from geotransport.render.report.page import diagram_url
 from geotransport.render.report.payload import is_mappable
 from geotransport.studies.savings.saving import Saving
@@ -68,24 +69,31 @@ def _against(before: Outcome, saving: Saving, after: Outcome) -> dict[str, Any]:
         objective: (
             saving.fair and sign * saving.fair,
             saving.baseline_cost,
-            lambda n: wording.money(n, currency),
+            lambda n: wording.claimed(n, currency),
         ),
         "Delivered": (saved.units, before.totals.units, amount),
-        "Driven": (saved.vehicle_km, before.totals.vehicle_km, lambda km: f"{rounded(km)} km"),
+        "Driven": (
+            saved.vehicle_km,
+            before.totals.vehicle_km,
+            lambda km: f"{terms.far(km)} {terms.symbol()}",
+        ),
         "CO₂": (saved.co2_kg, before.totals.co2_kg, wording.mass),
     }
     deltas = {}
     for label, (less, whole, style) in measures.items():
-        terms = " on equal terms" if label == objective and saving.caveats else ""
+        footing = " on equal terms" if label == objective and saving.caveats else ""
         if less:
             share = f" ({100 * abs(less / whole):.1f} %)" if whole else ""
             gain = int(np.sign(less if label in ("Delivered", "Profit") else -less))
             deltas[label] = {
-                "text": f"{'−' if less > 0 else '+'}{style(abs(less))}{share}{terms}",
+                "text": f"{'−' if less > 0 else '+'}{style(abs(less))}{share}{footing}",
                 "sign": gain,
             }
-        elif terms:
-            deltas[label] = {"text": "no fair comparison" if less is None else f"no change{terms}", "sign": 0}
+        elif footing:
+            deltas[label] = {
+                "text": "no fair comparison" if less is None else f"no change{footing}",
+                "sign": 0,
+            }
     changes = lane_changes(before, after)
     return {
         "totals": wording.totals_line(before),

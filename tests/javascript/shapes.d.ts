@@ -71,7 +71,11 @@ interface Settings {
   fleet: Vehicle[];
   accounting: "trips" | "per-lane";
   rules: Rules;
+  distance_unit?: "km" | "mi" | null;
+  unit_name?: string | null;
 }
+/** What changes with the unit of distance. */
+type Measure = "distance" | "rate";
 
 interface Study {
   sites: Site[];
@@ -406,8 +410,7 @@ interface ControlSpec {
   blank?: Cell;
   choices?(study: Study): Record<string, string>;
   isShown?(study: Study): unknown;
-  /** 1.150 is then more likely a little over one than a thousand. */
-  isRate?: boolean;
+  measure?: Measure;
   apply?: Apply;
 }
 

@@ -1,5 +1,7 @@
 """The planner's page as its user meets it: in a real browser, with no network."""
 
+import re
+
 from playwright.sync_api import expect
 
 PATIENCE = {"timeout": 30_000}
@@ -19,9 +21,16 @@ def cost(page):
     return page.wait_for_selector("#summary[aria-busy=false] #figures:not(.stale) b", **PATIENCE).inner_text()
 
 
+def figure(value):
+    """A pattern for a number to the cent, or with the fewer digits of an estimate."""
+    forms = [f"{value:,.{digits}f}" for digits in (2, 1, 0)]
+    forms += [f"{float(f'{value:.{digits}g}'):,.0f}" for digits in (4, 3)]
+    return f"(?:{'|'.join(map(re.escape, forms))})"
+
+
 def expect_cost(page, value):
-    text = value if isinstance(value, str) else f"{value:,.2f}"
-    expect(page.locator("#figures:not(.stale) b").first).to_have_text(text, **PATIENCE)
+    pattern = re.escape(value) if isinstance(value, str) else figure(value)
+    expect(page.locator("#figures:not(.stale) b").first).to_have_text(re.compile(f"^{pattern}$"), **PATIENCE)
 
 
 def on_map(page, lat, lon):

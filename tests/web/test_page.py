@@ -1,10 +1,22 @@
 """The planner as its user meets it: in Chromium, with no network."""
 
+import re
+
 import openpyxl
 import pytest
 from browser import TABLET
 from playwright.sync_api import expect
-from web.pointing import PATIENCE, button, cost, download, downloaded, expect_cost, on_map, open_poland
+from web.pointing import (
+    PATIENCE,
+    button,
+    cost,
+    download,
+    downloaded,
+    expect_cost,
+    figure,
+    on_map,
+    open_poland,
+)
 from web.serving import serving, silent_router
 
 
@@ -39,7 +51,7 @@ def test_the_whole_journey(browse, cli, write_csv, tmp_path):
     tried = cli("depots", mended, "--add", "{lat},{lon}=30".format_map(depot[0]), "--json").json
     co2_kg = before["co2_kg"] - tried["after"]["totals"]["co2_kg"]
     expect(page.locator("#prompt .gain")).to_contain_text(
-        [f"−{tried['saving']:,.2f} EUR", f"−{co2_kg:,.1f} kg"]
+        [re.compile(f"−{figure(tried['saving'])} EUR"), re.compile(f"−{figure(co2_kg)} kg")]
     )
     button(page, "Keep").click()
 
@@ -62,7 +74,7 @@ def test_the_whole_journey(browse, cli, write_csv, tmp_path):
 
     assert download(page, tmp_path, "PNG").read_bytes().startswith(b"\x89PNG")
     report = download(page, tmp_path, "Report").read_text(encoding="utf-8")
-    assert final in report and f"{before['cost']:,.2f}" in report
+    assert final in report and re.search(figure(before["cost"]), report)
     assert openpyxl.load_workbook(download(page, tmp_path, "Workbook")).sheetnames == [
         "summary",
         "flows",
@@ -70,7 +82,7 @@ def test_the_whole_journey(browse, cli, write_csv, tmp_path):
     ]
     study = downloaded(page, tmp_path, button(page, "Save study").click)
     assert study.name == "spring.study.json"
-    assert f"{cli('solve', study, '--json').json['totals']['cost']:,.2f}" == final
+    assert re.fullmatch(figure(cli("solve", study, "--json").json["totals"]["cost"]), final)
 
     page = browse()
     page.set_input_files("#files", study)
@@ -124,7 +136,8 @@ def test_by_keyboard_alone(browse, cli, towns, tmp_path):
     barred = cost(page)
     expect(page.locator("#lanes button:focus")).to_have_count(1)
     study = downloaded(page, tmp_path, lambda: page.keyboard.press("Control+s"))
-    assert f"{cli('solve', study, '--json').json['totals']['cost']:,.2f}" == barred != f"{with_depot:,.2f}"
+    assert re.fullmatch(figure(cli("solve", study, "--json").json["totals"]["cost"]), barred)
+    assert not re.fullmatch(figure(with_depot), barred)
 
 
 def test_on_a_tablet(browse, cli, towns):
@@ -136,7 +149,9 @@ def test_on_a_tablet(browse, cli, towns):
     page.locator("#ranking button").first.tap(**PATIENCE)
     best = cli("depots", towns, "--add", "Bartoszyce=33", "--json").json
     expect_cost(page, best["after"]["totals"]["cost"])
-    expect(page.locator("#ranking button").first).to_have_text(f"1. Bartoszyce{best['saving']:,.2f}")
+    expect(page.locator("#ranking button").first).to_have_text(
+        re.compile(f"1. Bartoszyce{figure(best['saving'])}")
+    )
 
     beyond = """() => [...document.querySelectorAll("button, input, select, #figures dd")]
         .filter((each) => each.getBoundingClientRect().right > innerWidth).map((each) => each.outerHTML)"""
@@ -167,7 +182,7 @@ def test_settings_and_the_front(browse, cli, towns):
     cleanest = cli("tradeoff", towns, "--rate", 3, "--emissions", "per-lane", "--json").json["points"][-1]
     expect_cost(page, cleanest["totals"]["cost"])
     expect(page.locator("#front tr[aria-current=true]")).to_contain_text(
-        f"{cleanest['totals']['co2_kg']:,.1f}"
+        re.compile(f"{figure(cleanest['totals']['co2_kg'])}")
     )
 
 
@@ -242,4 +257,6 @@ def test_a_trial_depot_shows_its_fair_saving(browse, cli, write_csv):
     (depot,) = page.evaluate("planMap.plan.sites.filter((site) => site.role === 'supplier').slice(1)")
     tried = cli("depots", sites, "--add", "{lat},{lon}=100".format_map(depot), "--json").json
     assert tried["saving"] - tried["fair_saving"] == pytest.approx(4000 * 100)
-    expect(page.locator("#prompt .gain").first).to_contain_text(f"−{tried['fair_saving']:,.2f} EUR")
+    expect(page.locator("#prompt .gain").first).to_contain_text(
+        re.compile(f"−{figure(tried['fair_saving'])} EUR")
+    )

@@ -15,6 +15,7 @@ from web.pointing import (
     drop,
     enter,
     expect_cost,
+    figure,
     open_poland,
     tab,
 )
@@ -99,7 +100,9 @@ def test_from_a_history_to_the_best_depot(browse, cli, examples, tmp_path):
     page.get_by_label("Repeats").fill("4")
     button(page, "Find the best depots").click()
     found = cli("depots", *named, "--anywhere").json
-    expect(page.locator("#depots-found")).to_contain_text(f"saves {found['fair_saving']:,.2f} EUR", **LONG)
+    expect(page.locator("#depots-found")).to_contain_text(
+        re.compile(f"saves {figure(found['fair_saving'])} EUR"), **LONG
+    )
     expect(page.locator("#depots-found")).to_contain_text(re.compile("of 4 draws.*Varied:.*tariff", re.S))
     expect(page.locator("#depots-found")).to_contain_text("From the freight paid to the plan")
     button(page, "Try these").click()
@@ -110,7 +113,9 @@ def test_from_a_history_to_the_best_depot(browse, cli, examples, tmp_path):
     page = browse()
     page.set_input_files("#files", study)
     expect_cost(page, found["after"]["totals"]["cost"])
-    expect(page.locator("#figures .delta").first).to_contain_text(f"−{found['fair_saving']:,.2f} EUR")
+    expect(page.locator("#figures .delta").first).to_contain_text(
+        re.compile(f"−{figure(found['fair_saving'])} EUR")
+    )
 
 
 def test_service_periods_and_modes_show_only_when_they_are_there(browse, cli, examples, towns):
@@ -140,7 +145,7 @@ def test_service_periods_and_modes_show_only_when_they_are_there(browse, cli, ex
     plan = cli("solve", *sorted((examples / "intermodal").glob("*.csv")), *options).json
     tab(page, "Details")
     expect(page.locator("#more td:first-child")).to_contain_text(["rail"], **PATIENCE)
-    assert float(cost(page).replace(",", "")) == pytest.approx(plan["totals"]["cost"], abs=0.5)
+    expect_cost(page, plan["totals"]["cost"])
 
 
 def test_rounds_are_those_of_the_command(browse, cli, write_csv, tmp_path):
@@ -157,7 +162,9 @@ def test_rounds_are_those_of_the_command(browse, cli, write_csv, tmp_path):
     tab(page, "Rounds")
     button(page, "Plan the rounds").click()
     totals = cli("rounds", sites, "--capacity", 12, "--round-cost", 50, "--json").json["totals"]
-    expect(page.locator("#rounds-found")).to_contain_text(f"Cost {totals['cost']:,.2f} EUR", **LONG)
+    expect(page.locator("#rounds-found")).to_contain_text(
+        re.compile(f"Cost {figure(totals['cost'])} EUR"), **LONG
+    )
     expect(page.locator("#rounds-found img")).to_be_visible()
     sheets = downloaded(page, tmp_path, button(page, "Drivers' sheets").click)
     assert "Harrogate" in sheets.read_text(encoding="utf-8")
@@ -174,7 +181,7 @@ def test_scenarios_stand_side_by_side_and_are_saved(browse, cli, towns, tmp_path
         enter(page, "Name of the scenario", f"Within {limit_km}")
         page.keyboard.press("Escape")
         expected.append(
-            f"{cli('solve', towns, '--max-km', limit_km, '--json').json['totals']['cost']:,.2f} EUR"
+            re.compile(figure(cli("solve", towns, "--max-km", limit_km, "--json").json["totals"]["cost"]))
         )
     study = downloaded(page, tmp_path, button(page, "Save study").click)
 
@@ -185,7 +192,7 @@ def test_scenarios_stand_side_by_side_and_are_saved(browse, cli, towns, tmp_path
     costs = page.locator("#scenario-table tr", has=page.get_by_text("Cost", exact=True)).locator("td + td")
     expect(costs).to_contain_text(expected, **PATIENCE)
     button(page, "Show Within 520").click()
-    expect_cost(page, expected[1].removesuffix(" EUR"))
+    expect(page.locator("#figures:not(.stale) b").first).to_have_text(expected[1])
 
 
 def test_nothing_overlaps_on_a_phone(browse):
@@ -202,3 +209,19 @@ def test_nothing_overlaps_on_a_phone(browse):
     for each in page.get_by_role("tab").all():
         each.tap()
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_miles_and_pallets(browse, cli, towns):
+    page = browse()
+    open_poland(page)
+    tab(page, "Settings")
+    page.get_by_label("Distances in").select_option("miles")
+    enter(page, re.compile("Units are called"), "pallets")
+    enter(page, "Rate", "4")
+    enter(page, "Longest lane, mi", "320")
+    typed = ("--rate", 4 / 1.609344, "--max-km", 320 * 1.609344, "--json")
+    expect_cost(page, cli("solve", towns, *typed).json["totals"]["cost"])
+    expect(button(page, "Take back: Longest lane, mi: 320")).to_be_visible()
+    expect(page.locator("#figures")).to_contain_text(re.compile("pallets.*vehicle-mi", re.S))
+    tab(page, "Lanes")
+    assert "km" not in page.locator("#workspace").inner_text().replace("100 km", "")

@@ -1,6 +1,7 @@
 // The differences between two cases of one study, as a list that can be shown, saved and applied again.
 
 import { valueAt, withBar, withoutSite, withSite, withValue } from "./edits.js";
+import { asShown, said } from "./terms.js";
 
 /** Parts of a study whose own keys are compared one by one. */
 const GROUPS = ["settings", "settings.rates", "settings.rules", "settings.vehicle"];
@@ -74,7 +75,7 @@ function withChange(study, change) {
 /** @param {Study} study @param {Change[]} changes */
 export const applied = (study, changes) => changes.reduce(withChange, study);
 
-/** What the page calls each value that a what-if can set. @type {Map<string, string>} */
+/** What the page calls each value that a what-if can set. @type {Map<string, { label: string, measure?: Measure }>} */
 export const NAMES = new Map();
 
 const plain = (value) =>
@@ -102,10 +103,11 @@ export function described(change, before) {
       return `${verb} ${change.id}${figures.length ? `: ${figures.join(", ")}` : ""}`.trim();
     }
     case "set": {
-      const { path, value } = change;
-      const name = NAMES.get(path) ?? path.split(".").at(-1)?.replaceAll("_", " ");
+      const { path } = change;
+      const { label = path.replace(/.*\./, "").replaceAll("_", " "), measure } = NAMES.get(path) ?? {};
+      const [name, value] = [said(before, label), asShown(before, change.value, measure)];
       const isOff = value === null || value === false || isSame(value, []);
-      if (value === true || (value && typeof value === "object" && !Array.isArray(value))) return `${name}`;
+      if (value === true || (value && typeof value === "object" && !Array.isArray(value))) return name;
       return isOff
         ? `${name}: ${valueAt(before, path) === true ? "off" : "none"}`
         : `${name}: ${plain(value)}`;

@@ -54,7 +54,9 @@ export const isTypedIn = (control) => control === typedIn;
 /** Sets what a control shows, unless the user is in the middle of changing it. */
 /** @param {HTMLInputElement | HTMLSelectElement} control @param {unknown} value */
 export function setValue(control, value) {
-  const text = String(typeof value === "number" ? Number(value.toPrecision(9)) : (value ?? ""));
+  const text = String(
+    typeof value === "number" ? Number(value.toPrecision(Math.abs(value) < 1000 ? 6 : 9)) : (value ?? ""),
+  );
   if ("checked" in control && control.type === "checkbox") control.checked = Boolean(value);
   else if (!isTypedIn(control) && control.value !== text) control.value = text;
 }
@@ -99,7 +101,11 @@ const formatter = (options) => {
 };
 export const amount = formatter({ maximumFractionDigits: 3 });
 export const tenths = formatter({ minimumFractionDigits: 1, maximumFractionDigits: 1 });
-export const money = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const [cents, whole] = [2, 0].map((digits) =>
+  formatter({ minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
+/** @param {number | null} value */
+export const money = (value) => (Math.abs(value ?? 0) < 1000 ? cents : whole)(value);
 export const brief = formatter({ notation: "compact", maximumSignificantDigits: 3 });
 /** @param {number} count @param {string} noun */
 export const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -14,7 +14,7 @@ function plainSite({ id, name, role, lon, lat, quantity, closed = false }) {
   return { id, name, label: id, role, lon, lat, size, closed, color, caption, share_left: 0, details };
 }
 
-/** @param {Study} study @param {Drawing | null} [plan] @returns {Drawing} */
+/** @param {Pick<Study, "sites">} study @param {Drawing | null} [plan] @returns {Drawing} */
 export function drawing(study, plan) {
   const located = study.sites.filter(isLocated);
   if (plan)
@@ -24,6 +24,12 @@ export function drawing(study, plan) {
   const scale = { site: largest, recipient: largest, lane: 1, count: sites.length };
   return { sites, lanes: [], left_out: "", scale, steps_per_deg: 1 };
 }
+
+/** A drawing to fit the view to, where there are no sites. @param {Position[]} corners @returns {Drawing} */
+export const frameOf = (corners) => ({
+  ...drawing({ sites: [] }),
+  sites: corners.map((corner) => plainSite({ id: "", name: "", role: "recipient", ...corner })),
+});
 
 /** @param {Basemap} basemap @param {Position} position */
 export function covers({ centre, levels }, { lon, lat }) {

@@ -10,11 +10,13 @@ import {
   fill,
   finder,
   money,
+  sentence,
   setBadge,
   table,
   tenths,
 } from "./dom.js";
 import { labelOf, laneLabel, opened, shown, state, watch } from "./state.js";
+import { said, storedPerShown } from "./terms.js";
 
 const PAGE = 100;
 let limit = PAGE;
@@ -50,7 +52,8 @@ function render() {
   if (!state.work || byId("lanes").hidden) return;
   const [solved, matches] = [shown(), finder(byId("lane-filter"))];
   const isSought = (from, to) => matches(labelOf(from), labelOf(to));
-  const barred = opened().study.barred.filter((ends) => isSought(...ends));
+  const { study } = opened();
+  const barred = study.barred.filter((ends) => isSought(...ends));
   const view = solved?.view;
   const compared = (state.prefersToday && view?.today) || view?.baseline || view?.today;
   const changed = new Set(compared?.changes.map(({ origin, destination }) => `${origin}\n${destination}`));
@@ -72,7 +75,7 @@ function render() {
           element("small", {}, [product, mode !== "road" && mode].filter(Boolean).join(", ")),
       ),
       amount(units),
-      tenths(km),
+      tenths(km && km / storedPerShown(study, "distance")),
       ...(hasHours ? [tenths(hours)] : []),
       money(cost),
       switching("Bar", from, to),
@@ -93,8 +96,8 @@ function render() {
       table(
         [
           "Lane",
-          " Units",
-          isEstimated ? " km (est.)" : " km",
+          ` ${sentence(study.settings.unit_name?.replace(/.*\//, "") ?? "units")}`,
+          said(study, isEstimated ? " km (est.)" : " km"),
           ...(hasHours ? [` Hours${note}`] : []),
           ` Cost, ${solved.plan.settings.currency}`,
           "",

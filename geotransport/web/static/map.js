@@ -1,7 +1,7 @@
 // The report's PlanMap, kept in step with the study.
 
 import { byId, element, fill } from "./dom.js";
-import { covers, drawing, spanOf } from "./drawing.js";
+import { covers, drawing, frameOf, spanOf } from "./drawing.js";
 import { isLocated, siteOf } from "./edits.js";
 import { ask, tell } from "./server.js";
 import { laneLabel, opened, shown, state, watch } from "./state.js";
@@ -69,7 +69,7 @@ function create(basemap) {
     tell(message);
   });
   byId("tiles").onchange = () => planMap.setTiles(byId("tiles").checked);
-  byId("fit").onclick = () => planMap.fit();
+  byId("fit").onclick = () => planMap.plan?.sites.length && planMap.fit();
 }
 
 function render() {
@@ -103,8 +103,7 @@ function render() {
   if (fitted !== basemap) {
     planMap.plan = null; // So that the old plan is not drawn on the new background.
     planMap.setBasemap(basemap).resize();
-    if (isBlank) planMap.leaflet.setView([40, 0], 2, { animate: false });
-    else planMap.fit([drawn]);
+    planMap.fit([isBlank ? frameOf(WORLD) : drawn]);
     fitted = basemap;
   }
   showBarred(study);

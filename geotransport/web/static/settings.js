@@ -6,8 +6,9 @@ import { byId, counted, element, field, fill, options, setValue } from "./dom.js
 import { valueAt, withValue } from "./edits.js";
 import { readBox } from "./numbers.js";
 import { addToStudy, onFiles, open } from "./opening.js";
-import { change, correct, state, tryOut, watch } from "./state.js";
+import { change, correct, opened, state, tryOut, watch } from "./state.js";
 import { sure } from "./sure.js";
+import { asShown, said, storedPerShown } from "./terms.js";
 
 const DEFAULT_RATE = 2.62;
 const VEHICLES = {
@@ -23,7 +24,8 @@ const refreshers = [];
 /** @param {"number" | "text" | "switch" | "choice"} kind @param {string} label @param {ControlSpec} spec */
 function control(kind, label, spec) {
   const { path, hint, placeholder = "", blank = null, choices, isShown = () => true, apply = change } = spec;
-  if (path) NAMES.set(path, label);
+  const { measure } = spec;
+  if (path) NAMES.set(path, { label, measure });
   const get = spec.get ?? ((study) => valueAt(study, sure(path)));
   const set = spec.set ?? ((study, value) => withValue(study, sure(path), value));
   const properties = {
@@ -32,10 +34,11 @@ function control(kind, label, spec) {
     switch: { type: "checkbox", role: "switch" },
   };
   const input = kind === "choice" ? element("select") : element("input", properties[kind]);
-  const use = (value) => apply(`set “${label}”`, (study) => set(study, value));
+  const use = (value) => apply(`set “${said(opened().study, label)}”`, (study) => set(study, value));
+  const useNumber = (value) => use(value === null ? blank : value * storedPerShown(opened().study, measure));
   input.onchange = () => {
     if (input instanceof HTMLSelectElement) use(input.value);
-    else if (kind === "number") readBox(input, { isCount: !spec.isRate }, (value) => use(value ?? blank));
+    else if (kind === "number") readBox(input, { isCount: measure !== "rate" }, useNumber);
     else use(kind === "switch" ? input.checked : input.value.trim() || blank);
   };
   const made = field(label, hint, input);
@@ -43,8 +46,10 @@ function control(kind, label, spec) {
     const offered = choices?.(study) ?? {};
     const listed = [...input.querySelectorAll("option")].map((option) => option.value);
     if (String(Object.keys(offered)) !== String(listed)) fill(input, options(offered));
+    for (const option of input.querySelectorAll("option")) option.text = said(study, offered[option.value]);
+    fill(sure(made.firstElementChild), said(study, label), hint && element("small", {}, said(study, hint)));
     input.setCustomValidity("");
-    setValue(input, get(study));
+    setValue(input, asShown(study, get(study), measure));
     made.hidden = !isShown(study);
   });
   return made;
@@ -130,14 +135,15 @@ const hasSite = (test) => (study) => study.sites.some(test);
 /** @param {"number" | "switch"} kind @param {string} label @param {keyof Rules} name @param {ControlSpec} spec */
 const rule = (kind, label, name, spec = {}) =>
   control(kind, label, { path: `settings.rules.${name}`, placeholder: "no limit", apply: tryOut, ...spec });
-NAMES.set("settings.rates.rate", "Rate").set("settings.rates.truck_rate", "Rate for a truck");
+NAMES.set("settings.rates.rate", { label: "Rate", measure: "rate" });
+NAMES.set("settings.rates.truck_rate", { label: "Rate for a truck", measure: "rate" });
 const GROUPS = {
   Prices: [
     control("number", "Rate", {
       get: priceOf,
       set: (study, price) => withPrice(study, price, isPerTruck(study)),
       blank: DEFAULT_RATE,
-      isRate: true,
+      measure: "rate",
     }),
     control("choice", "The rate pays for", {
       choices: () => ({ unit: "one unit, one km", truck: "one truck, one km" }),
@@ -148,7 +154,7 @@ const GROUPS = {
       path: "settings.rates.inbound_rate",
       hint: "For one unit over one km",
       placeholder: "the same",
-      isRate: true,
+      measure: "rate",
       isShown: hasSite((site) => site.role === "depot"),
     }),
     rateCard,
@@ -213,7 +219,7 @@ const GROUPS = {
     }),
   ],
   Rules: [
-    rule("number", "Longest lane, km", "max_km"),
+    rule("number", "Longest lane, km", "max_km", { measure: "distance" }),
     rule("number", "Longest drive, hours", "max_hours"),
     control("text", "Service targets", {
       path: "settings.rules.service",
@@ -267,6 +273,20 @@ const GROUPS = {
     round("Delivery days", "delivery_days", { hint: "In the period planned", placeholder: "work it out" }),
     round("Days to route", "days", { hint: "A sample stands for the rest", placeholder: "work it out" }),
   ],
+  Words: [
+    control("choice", "Distances in", {
+      path: "settings.distance_unit",
+      get: (study) => study.settings.distance_unit ?? "km",
+      choices: () => ({ km: "kilometres", mi: "miles" }),
+      apply: correct,
+    }),
+    control("text", "Units are called", {
+      path: "settings.unit_name",
+      hint: "Such as pallets",
+      placeholder: "units",
+      apply: correct,
+    }),
+  ],
   Distances: [
     control("choice", "Estimate by", {
       path: "settings.roads",
@@ -282,7 +302,12 @@ const GROUPS = {
       isShown: () => !sure(state.start).streets,
       apply: correct,
     }),
-    control("number", "Within one town, km", { path: "settings.local_km", blank: 0, apply: correct }),
+    control("number", "Within one town, km", {
+      path: "settings.local_km",
+      measure: "distance",
+      blank: 0,
+      apply: correct,
+    }),
     control("text", "Country", {
       path: "settings.country",
       hint: "For towns that are still to be found",
