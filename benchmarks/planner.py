@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from harness import EXAMPLES, print_header, print_row
+from history import write_history
 from instances import write_named_towns
 from playwright.sync_api import Page, sync_playwright
 
@@ -31,6 +32,15 @@ STOPWATCH = """() => {
         });
         observer.observe(summary, { attributeFilter: ["aria-busy"] });
     });
+}"""
+
+
+# The longest that the page could not answer, from the files on.
+WATCHDOG = """() => {
+    window.frozen = 0;
+    new PerformanceObserver((list) => {
+        window.frozen = Math.max(window.frozen, ...list.getEntries().map(({ duration }) => duration / 1000));
+    }).observe({ type: "longtask" });
 }"""
 
 
@@ -52,6 +62,7 @@ def time_click(page: Page, x: float, y: float) -> float | None:
 def measure(page: Page, address: str, path: Path) -> tuple[float, list[float]]:
     page.goto(address)
     page.wait_for_selector("#welcome")
+    page.evaluate(WATCHDOG)
     start = time.perf_counter()
     page.set_input_files("#files", path)
     page.wait_for_selector("#summary[aria-busy=false]")
@@ -81,15 +92,22 @@ def main() -> None:
                 "Poland example": EXAMPLES / "poland" / "towns.csv",
                 "50 × 2,000 towns by name": write_named_towns(Path(folder, "towns.csv"), 50, 2000),
             }
+            write_history(history := Path(folder, "shipments.csv"), 200_000, 5_000)
+            cases["200,000 shipments to 5,000 postcodes"] = history
             browser = playwright.chromium.launch(executable_path=program)
             print_header(
-                "Network", "File to first plan, s", "Click to new plan, median s", "Slowest click, s"
+                "Network",
+                "File to first plan, s",
+                "Click to new plan, median s",
+                "Slowest click, s",
+                "Longest freeze, s",
             )
             for name, path in cases.items():
                 page = browser.new_page(viewport={"width": 1366, "height": 768})
                 page.set_default_timeout(120_000)
                 opening, clicks = measure(page, address, path)
-                print_row(name, f"{opening:.2f}", f"{statistics.median(clicks):.2f}", f"{max(clicks):.2f}")
+                figures = opening, statistics.median(clicks), max(clicks), page.evaluate("window.frozen")
+                print_row(name, *(f"{seconds:.2f}" for seconds in figures))
                 page.close()
         finally:
             server.send_signal(signal.SIGINT)
