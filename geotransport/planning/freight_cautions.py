@@ -27,7 +27,8 @@ def freight_cautions(problem: Problem, flows: Flows) -> Iterator[Notice]:
         and not bill.history.has_units
     ):
         message = f"The history has only weights, so what is shown as {unit_name} is kilograms."
-        yield Notice("unit-differs", f"{message} Add a column of units, or give {option('unit_name', 'kg')}.")
+        remedy = f"Give the weight of one with {option('unit_kg', 'KG')}; a pound is 0.45359237."
+        yield Notice("unit-differs", f"{message} {remedy}")
     if carriage.card is None:
         if tariff.fuel_surcharge:
             yield Notice(

@@ -111,3 +111,19 @@ def test_more_service_is_never_shown_to_cost_less():
         Step(1, 13, [], False),
     ]
     assert [row.cost for row in unbeaten(rows)] == [10, 12, 13]
+
+
+WEIGHTS = "date,from,to,Weight (lbs),km,freight\n2026-01-15,A,X,1000,100,250\n2026-01-16,A,Y,3000,200,450"
+
+
+@pytest.mark.parametrize(("unit_kg", "units"), [(0.45359237, 4000), (1, 1814.36948), (453.59237, 4)])
+def test_the_weight_of_a_unit_does_not_change_what_a_history_weighs(cli, write_csv, unit_kg, units):
+    totals = cli("solve", write_csv(WEIGHTS), "--unit-kg", unit_kg, "--json").json["totals"]
+    tonne_km = 0.45359237 * (100 + 3 * 200)
+    found = totals["units"], totals["by_mode"]["road"]["tonne_km"], totals["vehicle_km"], totals["cost"]
+    assert found == pytest.approx((units, tonne_km, tonne_km / 24, 700), rel=1e-4)
+
+
+def test_a_history_in_kilograms_takes_no_other_unit_once_it_is_read(write_csv):
+    with pytest.raises(gt.InputError, match="read in kilograms"):
+        gt.solve(gt.read(write_csv(WEIGHTS)), vehicle=gt.Vehicle(unit_kg=500, capacity=30))

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from geotransport.errors import Fault, InputError
 from geotransport.model.arrays import ArrayTable, Floats, Ints, Texts
 from geotransport.model.freight.rates import RateCard
 from geotransport.model.lanes import ROAD
+from geotransport.model.options import option
 from geotransport.model.vehicle import Vehicle, lacks_payload, specification
 
 FULL_VEHICLE_KG = 24_000
@@ -75,6 +77,11 @@ class Carriage:
         return usual
 
     def loading(self, vehicle: Vehicle) -> Vehicle:
+        if self.unit_kg == 1 and vehicle.unit_kg not in (None, 1):
+            cause = f"The history was read in kilograms, and {option('unit_kg')} is {vehicle.unit_kg:g}."
+            raise InputError(
+                Fault("rival-values", cause, "Give it when the history is read, or leave it out.")
+            )
         if self.drops is not None and len(self.drops):
             return loaded(vehicle, self.unit_kg, float(self.drops.units.max()))
         return loaded(vehicle, None, 1.0) if self.card is not None and lacks_payload(vehicle) else vehicle

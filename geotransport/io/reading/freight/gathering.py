@@ -159,6 +159,10 @@ def read_shipped(
 def _placed(inputs: Inputs, own: Sites, settings: Settings) -> Placed:
     history = read_history(inputs.tables("history"))
     inputs.report.raise_problems()
+    if not history.has_units and (unit_kg := settings.vehicle.unit_kg) not in (None, 1):
+        inputs.report.note(f"The history has only weights, which are counted in units of {unit_kg:g} kg.")
+        lines = replace(history.lines, units=(history.lines.kg / unit_kg).round(6))
+        history = replace(history, lines=lines, has_units=True)
     return placed(history, own, settings.geography, inputs.report)
 
 
