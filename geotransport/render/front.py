@@ -21,7 +21,7 @@ def front_text(front: SolvedFront, current: Outcome | None) -> str:
     columns = {
         "": [str(number + 1) for number in range(len(front.points))],
         "Status": list(table["status"]),
-        f"Cost {currency}": cells(table["cost"], wording.figure),
+        f"Cost {currency}": cells(table["cost"], wording.figures_apart(table["cost"])),
         "CO₂ kg": cells(table["co2_kg"], _kg),
         "Lanes": [f"{count:,}" for count in table["lanes"]],
     }

@@ -55,6 +55,11 @@ def figures_like(column: Floats) -> Callable[[float], str]:
     return lambda value: figure(value) if abs(value) < 10 or abs(value) >= _MILLION else f"{value:,.0f}"
 
 
+def figures_apart(column: Floats) -> Callable[[float], str]:
+    """`figure` for a column whose neighbours are to be compared, with more digits if two would look alike."""
+    return figure if len(set(map(figure, column.tolist()))) == len(set(column.tolist())) else paid
+
+
 def claimed(value: float, currency: str) -> str:
     """A saving, which someone will quote: three digits, where it rests on estimates."""
     return money(terms.leading(value, 3) if terms.in_force().has_rough_costs else value, currency)
@@ -226,11 +231,14 @@ def emissions_sentence(outcome: Outcome) -> str:
                 "CO₂ by trips, in kg CO₂e a loaded km, tank to wheel: {}{}.", factors, _running(vehicles)
             )
         )
-    if grams := [
-        f"{haulage.scope_of(factor)} {terms.rate(factor.ttw_g):g}" for factor in haulage.used_factors
-    ]:
+    if grams := [f"{haulage.scope_of(factor)} {_grams(factor.ttw_g)}" for factor in haulage.used_factors]:
         sentences.append(terms.say("CO₂ in g CO₂e a tonne-km, tank to wheel: {}.", listing(grams)))
     return " ".join(sentences)
+
+
+def _grams(per_tonne_km: float) -> str:
+    """As it was given, unless it is converted."""
+    return f"{terms.rate(per_tonne_km):{'g' if terms.symbol() == 'km' else '.4g'}}"
 
 
 def lacks_weight(outcome: Outcome) -> bool:

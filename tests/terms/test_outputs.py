@@ -4,7 +4,6 @@ import re
 import shlex
 
 import geopandas as gpd
-import matplotlib
 import pyogrio
 import pytest
 import shapely
@@ -12,8 +11,6 @@ import shapely
 import geotransport as gt
 from geotransport.cli.example import EXAMPLES
 from geotransport.render.pictures.sheet import Drawing
-
-matplotlib.use("Agg")
 
 
 def territories_of(plan, tmp_path):
@@ -71,6 +68,7 @@ def written(monkeypatch):
     return words
 
 
+@pytest.mark.slow
 def test_a_subtitle_is_changed_or_removed(cli, examples, written, tmp_path):
     plan = gt.solve(gt.read(examples / "case-study/costs.csv"))
     for subtitle, has_totals in ((None, True), ("Spring 2027", False), ("", False)):
@@ -82,6 +80,7 @@ def test_a_subtitle_is_changed_or_removed(cli, examples, written, tmp_path):
     assert cli("solve", examples / "case-study/costs.csv", "--subtitle", "").status == 2
 
 
+@pytest.mark.slow
 def test_a_wall_map_is_a1_and_names_the_towns(write_csv, written, tmp_path):
     sites = write_csv("name,town,country,supply,demand\nWorks,Kraków,PL,9,\nC17,Gdańsk,PL,,4\nLublin,,PL,,5")
     gt.write(gt.solve(gt.read(sites, distance_unit="mi")), tmp_path / "wall.pdf", wall_map=True)
@@ -91,6 +90,16 @@ def test_a_wall_map_is_a1_and_names_the_towns(write_csv, written, tmp_path):
     assert sorted(round(float(side) / 72 * 25.4) for side in sides_pt) == [594, 841]
 
 
+def test_a_facility_is_named_once_with_the_sum_of_its_products(write_csv, written, tmp_path):
+    sites = write_csv(
+        "name,lat,lon,product,supply,demand\nWorks,52,21,ale,3,\nWorks,52,21,gin,4,\nInn,50,20,ale,,3\nInn,50,20,gin,,4"
+    )
+    gt.write(gt.solve(gt.read(sites, roads="straight")), tmp_path / "map.svg")
+    assert {"Inn", "receives 7", "ships 7"} <= set(written)
+    assert not any(text.startswith("Inn (") for text in written)
+
+
+@pytest.mark.slow
 def test_an_unlimited_depot_is_as_good_as_one_that_could_meet_all_demand(cli, examples):
     towns = examples / "poland/towns.csv"
     for flags in (("--anywhere", "--min-population", 5e5, "--supply", "{}"), ("--add", "Łódź={}")):

@@ -105,13 +105,13 @@ class AreaMaps(flow_map.Maps):
         canvas.labeller.reserve_around(xy_pt[is_source], reach_pt[is_source])
         context.add_scale_bar(canvas)
         most = int(box.width * box.height / _AREA_PER_LABEL_PT2) * (3 if scene.names_towns else 1)
-        named = label_sites(canvas.labeller, nodes, xy_pt, np.maximum(reach_pt, 1.5), most=most)
+        named = label_sites(canvas.labeller, scene.named, xy_pt, np.maximum(reach_pt, 1.5), most=most)
         # Among thousands of dots, a ring shows which one a name belongs to.
         lost = named[~is_source[named] & ~nodes.is_short[named] & (radii_pt[named] < 1.5)]
         sheet.shapes([symbols.circles(xy_pt[lost], np.full(len(lost), 1.6))], PAPER, INK, 0.6)
         context.name_countries_and_seas(canvas)
         if scene.names_towns:
-            context.name_towns(canvas, list(nodes.name), for_wall=True)
+            context.name_towns(canvas, list(scene.named.name), for_wall=True)
 
     def _groups(self, scene: Scene) -> tuple[Ints, list[str]]:
         """Each site's index into a list of colours; -1 for one that receives nothing."""

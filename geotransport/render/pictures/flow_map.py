@@ -93,15 +93,16 @@ class ArrowMaps(Maps):
         canvas.labeller.reserve_around(xy_pt[~nodes.is_closed], reach_pt[~nodes.is_closed])
         canvas.labeller.avoid(xy_pt[nodes.is_closed], 30)
         context.add_scale_bar(canvas)
+        named = self._scenes[panel].named
         label_sites(
-            canvas.labeller, nodes, xy_pt, reach_pt, most=int(box.width * box.height / _AREA_PER_LABEL_PT2)
+            canvas.labeller, named, xy_pt, reach_pt, most=int(box.width * box.height / _AREA_PER_LABEL_PT2)
         )
         self._number_split_deliveries(canvas, self._scenes[panel], lines)
         context.name_countries_and_seas(canvas)
         if self._scenes[panel].names_towns:
-            context.name_towns(canvas, list(nodes.name), for_wall=True)
+            context.name_towns(canvas, list(named.name), for_wall=True)
         elif np.count_nonzero(~nodes.is_closed) <= 30:
-            context.name_towns(canvas, list(nodes.name))
+            context.name_towns(canvas, list(named.name))
 
     def _paint_lanes(self, canvas: Canvas, panel: int, xy_pt: Floats, reach_pt: Floats) -> list[Floats]:
         scene = self._scenes[panel]

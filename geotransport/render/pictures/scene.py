@@ -1,7 +1,7 @@
 """The few columns of a plan that a picture needs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -69,6 +69,8 @@ class Arcs(ArrayTable):
 class Scene:
     nodes: Nodes
     links: Arcs
+    labelled: Nodes | None = None
+    """The nodes as a map names them, if that differs: of several products only the first, with their sums."""
     names_towns: bool = False
     """However many sites there are, and over their lanes."""
 
@@ -89,8 +91,6 @@ class Scene:
         names = sites.name.copy()
         for row, name in stand_ins(sites).items():
             names[row] = name
-        if sites.has_products:
-            names = np.where(sites.product == "", names, names + " (" + sites.product + ")")
         nodes = Nodes(
             name=names,
             role=sites.role,
@@ -104,7 +104,22 @@ class Scene:
             is_far=outcome.out_of_reach > 0,
         )
         value = flows.co2_kg if color_by == "co2" else flows.cost
-        return cls(nodes, Arcs(flows.origin, flows.destination, flows.units, value, flows.mode))
+        links = Arcs(flows.origin, flows.destination, flows.units, value, flows.mode)
+        if not sites.has_products:
+            return cls(nodes, links)
+        facilities = sites.facilities
+        sums: dict[str, Any] = {
+            name: facilities.total(getattr(nodes, name)) for name in ("size", "moved", "left")
+        }
+        return cls(
+            replace(nodes, name=np.where(sites.product == "", names, names + " (" + sites.product + ")")),
+            links,
+            replace(nodes, name=np.where(facilities.is_first, names, ""), **sums),
+        )
+
+    @property
+    def named(self) -> Nodes:
+        return self.nodes if self.labelled is None else self.labelled
 
     def main_links(self) -> Indices:
         """For each site, the link that brings it most; -1 where none brings it anything."""

@@ -46,7 +46,8 @@ def label_sites(labeller: Labeller, nodes: Nodes, xy_pt: Floats, reach_pt: Float
     rank = np.select([nodes.is_closed, ~nodes.is_recipient, nodes.is_short], [3, 0, 1], default=2)
     size_pt = 9.5 if is_roomy else 8.5
     named: list[int] = []
-    for row in np.lexsort((-nodes.size, rank))[: 2 * most].tolist():
+    order = np.lexsort((-nodes.size, rank))
+    for row in order[nodes.name[order] != ""][: 2 * most].tolist():
         if len(named) >= most and (rank[row] > 0 or len(named) >= 1.5 * most):
             break
         if labeller.is_written_on(xy_pt[row]) or (rank[row] == 3 and np.count_nonzero(rank == 3) > most / 2):

@@ -36,7 +36,7 @@ def with_towns(scene: Scene, outcome: Outcome) -> Scene:
         town or matched.partition(",")[0] for town, matched in zip(sites.town, sites.matched, strict=True)
     )
     names = [
-        name if fold(town) in fold(own + name) or not has_font(town) else f"{name}, {town}"
-        for name, own, town in zip(scene.nodes.name, sites.name, towns, strict=True)
+        name if not name or fold(town) in fold(own + name) or not has_font(town) else f"{name}, {town}"
+        for name, own, town in zip(scene.named.name, sites.name, towns, strict=True)
     ]
-    return replace(scene, nodes=replace(scene.nodes, name=np.array(names, dtype=object)), names_towns=True)
+    return replace(scene, labelled=replace(scene.named, name=np.array(names, dtype=object)), names_towns=True)

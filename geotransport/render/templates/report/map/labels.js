@@ -115,9 +115,14 @@ function labelsFor(map, { siteMarks, laneMarks, isDense, basemap }) {
   const rank = (site) => (site.closed ? 3 : site.role !== "recipient" ? 0 : site.share_left ? 1 : 2);
   const isCrowded = seen.length > MOST_NAMED_SITES;
   const sourceNames = new Set(seen.filter((site) => rank(site) === 0).map((site) => site.name));
+  /** @param {DrawnSite} site */
+  const facilityOf = (site) => `${site.name} ${site.role} ${site.lon} ${site.lat}`;
+  const facilities = new Set();
   const named = seen
     .filter((site) => !isCrowded || rank(site) === 0 || !sourceNames.has(site.name))
     .sort((a, b) => rank(a) - rank(b) || b.size - a.size)
+    // A facility has a mark for each product, and one name.
+    .filter((site) => !facilities.has(facilityOf(site)) && facilities.add(facilityOf(site)))
     .slice(0, isCrowded ? clamp(sourceNames.size, map.getSize().x / 45, MOST_NAMED_SITES) : MOST_NAMED_SITES);
   const trails = isDense
     ? []
@@ -136,7 +141,9 @@ function labelsFor(map, { siteMarks, laneMarks, isDense, basemap }) {
       site.name.length > 32 ? `${site.name.slice(0, 30)}…` : site.name,
     ];
     const withCaption =
-      hasRoom && labeller.beside([name, ["caption", site.caption]], site.point, site.radius);
+      hasRoom &&
+      !seen.some((other) => other.id !== site.id && facilityOf(other) === facilityOf(site)) &&
+      labeller.beside([name, ["caption", site.caption]], site.point, site.radius);
     if (!withCaption) labeller.beside([name], site.point, site.radius);
   }
   trails.forEach((trail, at) => {
