@@ -15,7 +15,10 @@ EXAMPLES = Path(__file__).parents[1] / "data" / "examples"
 RUNS = {
     "plain": ("poland", "solve towns.csv"),
     "territories": ("europe", "solve towns.csv"),
-    "modes": ("intermodal", "solve sites.csv rates.csv --unit-kg 1000 --vehicle articulated"),
+    "modes": (
+        "intermodal",
+        "solve sites.csv rates.csv --unit-kg 1000 --vehicle articulated --carbon-price 400",
+    ),
     "periods": ("seasons", "solve sites.csv --rate 0.2 --inbound-rate 0.07 --periods"),
     "rounds": ("wholesaler", "rounds vans.toml"),
 }

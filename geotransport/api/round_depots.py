@@ -9,6 +9,7 @@ from geotransport.api.rounds import RoundPlan
 from geotransport.api.speaking import in_own_terms
 from geotransport.io.documents import json_bytes
 from geotransport.io.rounds.documents import round_depots_document
+from geotransport.model.options import Terms
 from geotransport.render.findings import Findings
 from geotransport.render.pictures import Look
 from geotransport.render.rounds.text import choice_remarks, choice_tables, depots_text
@@ -21,6 +22,10 @@ class RoundDepotStudy(DepotStudy):
     """`write` takes what a `RoundPlan` does. The report and the JSON also tell of the choice."""
 
     _study: RoundDepots
+
+    @property
+    def _terms(self) -> Terms:
+        return RoundPlan(self._study.rounds)._terms
 
     @property
     def rounds(self) -> RoundPlan:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -44,9 +44,14 @@ class RoundPlan:
     _found: RoundFindings
     _inputs: tuple[Path, ...] = ()
 
-    @property
+    @cached_property
     def _terms(self) -> Terms:
-        return self._found.plan.problem.terms
+        """A round's cost goes by its own km, whatever the lanes say."""
+        from geotransport.render.rounds.words import has_estimated_km
+
+        own = self._found.plan.problem.terms
+        is_rough = has_estimated_km(self._found.delivery)
+        return replace(own, has_rough_km=True, has_rough_costs=True) if is_rough else own
 
     @property
     def cost(self) -> float:

@@ -200,18 +200,19 @@ def _dashes_mm(stroke: Stroke) -> list[tuple[float, float]]:
 
 def stops_qml() -> str:
     """A ring in the round's colour, with the stop's number in it."""
-    root = _root("Symbology|Labeling", labelsEnabled="1")
-    symbols = SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols")
+    root = _root("Symbology")
+    symbol = _symbol(
+        SubElement(SubElement(root, "renderer-v2", type="singleSymbol"), "symbols"), "marker", "0"
+    )
     _layer(
-        _symbol(symbols, "marker", "0"),
+        symbol,
         "SimpleMarker",
         {"name": "circle", "color": _WHITE, "size": "4.5", "outline_color": _INK, "outline_width": "0.5"},
         {"outlineColor": '"marker-color"'},
     )
-    labels = SubElement(SubElement(root, "labeling", type="simple"), "settings")
-    SubElement(labels, "text-style", fieldName="stop", fontSize="8", fontWeight="50", textColor=_INK)
-    SubElement(labels, "placement", placement="1", quadOffset="4")
-    SubElement(labels, "rendering", drawLabels="1")
+    # Not a label: QGIS drops those where the stops of several days lie on one another.
+    number = {"font": "Sans Serif", "chr": "1", "size": "2.8", "color": _INK, "offset": "0,-0.3"}
+    _layer(symbol, "FontMarker", number, {"char": 'to_string("stop")'})
     return tostring(root, encoding="unicode")
 
 
@@ -229,7 +230,7 @@ def _label_by_name(root: Element) -> None:
     labels = SubElement(SubElement(root, "labeling", type="simple"), "settings")
     text = SubElement(labels, "text-style", fieldName="name", fontSize="9", fontWeight="50", textColor=_INK)
     SubElement(text, "text-buffer", bufferDraw="1", bufferSize="0.8", bufferColor=_WHITE, bufferOpacity="1")
-    SubElement(labels, "placement", placement="6", offsetType="1", dist="0.5", distUnits="MM")
+    SubElement(labels, "placement", placement="6", offsetType="1", dist="1.2", distUnits="MM")
     SubElement(labels, "rendering", drawLabels="1", obstacle="1")
 
 

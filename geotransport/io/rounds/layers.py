@@ -91,7 +91,7 @@ def geopackage_bytes(found: RoundFindings, *, straight_lines: bool) -> bytes:
     styles = {
         "rounds": flows_qml({}),
         "stops": stops_qml(),
-        "depots": marks_qml("square", "#1f252b", 5),
+        "depots": marks_qml("square", "#1f252b", 6.5),
         "unserved": marks_qml("cross_fill", SHORT_COLOR, 4),
     }
     return layers_bytes(layers, {name: styles[name] for name in layers})
