@@ -38,13 +38,20 @@ def bridge_table(bridge: Bridge, currency: str) -> TitledTable:
     changes = ["", *(_signed(change) for change in np.diff(costs))]
     return TitledTable(
         "From the freight paid to the plan",
-        {"Step": names, currency: cells(costs, wording.figure), "Change": changes},
+        {"Step": names, currency: cells(costs, _step_cost), "Change": changes},
         1,
     )
 
 
 def bridge_lines(bridge: Bridge | None, currency: str) -> list[str]:
     return [*table_lines(bridge_table(bridge, currency)), MODEL_AGAINST_MODEL] if bridge else []
+
+
+def _step_cost(value: float) -> str:
+    """The first step was paid, and the others are set against it, so none loses more than its cents."""
+    return (
+        wording.paid(value) if abs(value) < 100 or not terms.in_force().has_rough_costs else f"{value:,.0f}"
+    )
 
 
 def _signed(value: float) -> str:

@@ -156,6 +156,7 @@ def test_no_km_or_unit_is_left_in_a_study(cli, examples, tmp_path):
     run = cli("solve", *tables, *flags, *OWN, "--out", "out", "--format", "svg")
     assert run.status == 0, run.err
     page = (tmp_path / "out/report.html").read_text("utf-8")
+    assert '"in_miles":true' in page
     shown = re.sub(r"(?s)<style.*?</style>|<script.*?</script>|<[^>]*>", " ", page)
     # The factors are quoted as published, which the statement says.
     for text in (run.out, shown):

@@ -67,6 +67,7 @@ def _drawn(outcome: Outcome, plans: list[Outcome]) -> dict[str, Any]:
     strokes = mode_strokes(set().union(*(plan.flows.mode for plan in plans)))
     drawn = ({"modes": _modes(strokes)} if strokes else {}) | {
         **({"lane_key": terms.say("Units on the lane")} if terms.in_force().unit_name else {}),
+        **({"in_miles": True} if terms.symbol() == "mi" else {}),
         "steps_per_deg": STEPS_PER_DEG,
         "scale": {
             "site": max(float(_sizes(plan).max(initial=0)) for plan in plans),

@@ -31,6 +31,7 @@ class PlanMap extends L.Evented {
   #highlight = L.layerGroup();
   #tooltip = L.tooltip({ className: "plan-tooltip", direction: "top", offset: [0, -10], opacity: 1 });
   #time = new TimeControl(() => this.plan && this.show(this.plan));
+  #scaleBar = L.control.scale({ imperial: false });
   #wholeZoom = NaN;
   /** @type {Drawing[] | null} */
   #fitted = null;
@@ -51,7 +52,7 @@ class PlanMap extends L.Evented {
       marks: L.canvas({ pane: "marks", padding: 0.2, tolerance: 3 }),
       highlight: L.svg({ pane: "highlight" }), // Apart, so that pointing redraws none of the plan.
     };
-    L.control.scale({ imperial: false }).addTo(map);
+    this.#scaleBar.addTo(map);
     this.#highlight.addTo(map);
     this.#marks
       .addTo(map)
@@ -90,6 +91,11 @@ class PlanMap extends L.Evented {
     this.#unpoint();
     this.#marks.clearLayers();
     this.plan = whole;
+    const imperial = "in_miles" in whole;
+    if (imperial !== this.#scaleBar.options.imperial) {
+      this.#scaleBar.remove();
+      this.#scaleBar = L.control.scale({ imperial, metric: !imperial }).addTo(this.leaflet);
+    }
     const plan = this.#time.apply(whole, this.leaflet);
     this.#ground ??= new Ground(this.#basemap, this.#renderers.ground).addTo(this.leaflet);
     this.#sizes = sizing(plan.scale, this.leaflet.getSize().x);
