@@ -25,8 +25,11 @@ def listing(items: Sequence[str], most: int = 8, *, total: int = 0) -> str:
 
 def amount(value: float) -> str:
     """A quantity as people write it: `1,200.5`, `18`, `0.004`. From 100,000 up it is whole."""
-    if abs(value) >= 1e5:
-        return f"{value:,.0f}"
+    return f"{value:,.0f}" if abs(value) >= 1e5 else with_decimals(value)
+
+
+def with_decimals(value: float) -> str:
+    """However large, for a working that is checked by hand."""
     if value != 0 and abs(value) < 1:
         return f"{value:.4g}"
     return f"{value + 0.0:,.3f}".rstrip("0").rstrip(".")

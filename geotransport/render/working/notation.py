@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from geotransport.model.arrays import Ints
-from geotransport.model.notices import amount
+from geotransport.model.notices import with_decimals
 from geotransport.model.sites import Sites
 from geotransport.render.working.blocks import Board, Square
 from geotransport.solvers.classic.basis import Basis, Pivot
@@ -36,13 +36,13 @@ class Notation:
         return f"({self.rows[cell[0]]}, {self.columns[cell[1]]})"
 
     def units(self, whole: int) -> str:
-        return amount(whole / self.tableau.unit_scale.per_unit)
+        return with_decimals(whole / self.tableau.unit_scale.per_unit)
 
     def money(self, whole: int) -> str:
         """`12.5`, `M` or `2M−3`."""
         big_m = self.tableau.big_m
         times_m = round(whole / big_m) if self.tableau.is_barred.any() else 0
-        rest = amount((whole - times_m * big_m) / self.tableau.cost_scale.per_unit).replace(",", "")
+        rest = with_decimals((whole - times_m * big_m) / self.tableau.cost_scale.per_unit).replace(",", "")
         if times_m:
             multiple = {1: "M", -1: "-M"}.get(times_m, f"{times_m}M")
             rest = multiple + ("" if rest == "0" else rest if rest.startswith("-") else f"+{rest}")
