@@ -1,7 +1,7 @@
 """Rounds on the X instances, depots with rounds on Prodhon's, and 5,000 stops, all through the command line.
 
 python benchmarks/rounds.py x FOLDER [NAME...] [--time-limit 60] [--peer]
-python benchmarks/rounds.py prodhon FOLDER [NAME...] [--time-limit 115]
+python benchmarks/rounds.py prodhon FOLDER [NAME...] [--time-limit 60]
 python benchmarks/rounds.py large
 python benchmarks/rounds.py days
 
@@ -204,5 +204,5 @@ if __name__ == "__main__":
     parser.add_argument("--peer", action="store_true", help="also run PyVRP alone for as long")
     arguments = parser.parse_args()
     if arguments.time_limit is None:
-        arguments.time_limit = {"x": 60, "prodhon": 115}.get(arguments.part, 0)
+        arguments.time_limit = 60 if arguments.part in ("x", "prodhon") else 0
     parts[arguments.part](arguments)
