@@ -6,16 +6,19 @@ import shutil
 import socket
 
 import pytest
-from marionette_driver import By, Wait
-from marionette_driver.keys import Keys
-from marionette_driver.marionette import Marionette
 from web.pointing import SCREEN_POINT, figure
 
-pytestmark = pytest.mark.slow
+# The client uses deprecated modules, so it is imported only where this test runs.
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::ResourceWarning"),
+]
 
 
 @pytest.fixture
 def firefox(tmp_path):
+    from marionette_driver.marionette import Marionette
+
     program = shutil.which("firefox-esr") or shutil.which("firefox")
     if program is None:
         (pytest.fail if os.environ.get("GEOTRANSPORT_NO_SKIPS") else pytest.skip)("Firefox is not on PATH")
@@ -35,6 +38,9 @@ def firefox(tmp_path):
 
 
 def test_the_main_journey(firefox, planner, cli, write_csv, tmp_path):
+    from marionette_driver import By, Wait
+    from marionette_driver.keys import Keys
+
     patiently = Wait(firefox, timeout=60, ignored_exceptions=Exception)
 
     def find(selector, text=""):
