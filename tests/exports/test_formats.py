@@ -103,7 +103,7 @@ def test_lines_follow_the_roads_unless_straight(poland, saved):
     assert roads.geom_equals_exact(plan.flows, 0).all()
 
 
-def test_a_geopackage_has_two_layers_with_default_styles(plan, saved):
+def test_a_geopackage_has_layers_with_default_styles(plan, saved):
     path = saved(plan, "plan.gpkg")
     assert pyogrio.list_layers(path)[:2].tolist() == [["sites", "Point"], ["flows", "LineString"]]
     assert pyogrio.read_dataframe(path, "sites")["quantity"].tolist() == [30, 25, 20, 15, 12]
@@ -112,7 +112,7 @@ def test_a_geopackage_has_two_layers_with_default_styles(plan, saved):
             "SELECT table_name, styleQML FROM layer_styles JOIN gpkg_geometry_columns"
             " ON f_table_name = table_name AND f_geometry_column = column_name WHERE useAsDefault"
         ).fetchall()
-    assert len(styles) == 2
+    assert sorted(layer for layer, _ in styles) == ["flows", "sites", "territories"]
     for layer, qml in styles:
         expressions = ElementTree.fromstring(qml).findall(".//Option[@name='expression']")
         fields = {field for option in expressions for field in option.get("value").split('"')[1::2]}

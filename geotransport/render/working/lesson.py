@@ -16,7 +16,7 @@ from geotransport.studies.methods import MethodStudy, Trace
 
 MOST_LINES = 15
 _PIVOTS_IN_A_SUMMARY = 10
-_POTENTIALS_IN_A_SUMMARY = 100
+_POTENTIALS_IN_A_SUMMARY = 30
 _PROFITS = (
     "Each profit is written as a cost with a minus sign. The cheapest cell is then the most profitable, and the "
     "least cost is the most profit."
