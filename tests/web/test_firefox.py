@@ -31,7 +31,7 @@ def firefox(tmp_path):
     }
     log = str(tmp_path / "gecko.log")
     browser = Marionette(bin=program, port=port, headless=True, prefs=prefs, gecko_log=log)
-    browser.start_session()
+    browser.start_session({"strictFileInteractability": False})
     browser.set_window_rect(width=1366, height=900)
     yield browser
     browser.cleanup()
