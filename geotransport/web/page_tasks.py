@@ -22,16 +22,15 @@ from geotransport.model.problem import Draft
 from geotransport.model.progress import announce
 from geotransport.render.differences import comparison_remarks
 from geotransport.render.findings import Findings
-from geotransport.render.savings import stocking_remarks
 from geotransport.studies.history.bridge import bridge_of
-from geotransport.studies.savings.saving import Saving, saving_between
+from geotransport.studies.savings.saving import saving_between
 from geotransport.web.findings import depots_view, plan_details, rounds_view
 from geotransport.web.opening import open_files
 from geotransport.web.page_messages import Cases, DepotOptions, Download, Question, Source, Understood
 from geotransport.web.plans import Plans, fingerprint, with_bill
 from geotransport.web.saved import study_bytes
 from geotransport.web.study import Study
-from geotransport.web.views import Against, plan_view
+from geotransport.web.views import Against, plan_view, stocking_notes
 
 _MOST_WHAT_IFS = 50
 
@@ -141,8 +140,7 @@ class PageTasks:
             if other and share_currency(other._outcome, after) and (pair := against(other, plan, study)):
                 remarks.append(f"Against {name}: {' '.join(comparison_remarks(pair[0], after, pair[1]))}")
                 compared.append(pair)
-        if any(site.added and site.role == "supplier" and not site.closed for site in study.sites):
-            remarks += stocking_remarks(compared[0][1] if compared else Saving())
+        remarks += stocking_notes(after, compared[0] if compared else None)
         before, saving = compared[0] if compared else (None, None)
         bridge = None
         if today and origin:

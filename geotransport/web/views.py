@@ -16,6 +16,8 @@ from geotransport.render.report import plan_payload
 from geotransport.render.report.headline import key_figures
 from geotransport.render.report.page import diagram_url
 from geotransport.render.report.payload import is_mappable
+from geotransport.render.savings import stocking_remarks
+from geotransport.studies.savings.replanning import is_new_site
 from geotransport.studies.savings.saving import Saving
 from geotransport.web.drafts import is_doubt, site_records
 from geotransport.web.study import Study
@@ -28,22 +30,19 @@ Against = tuple[Outcome, Saving]
 def plan_view(study: Study, outcome: Outcome, **others: Against | None) -> dict[str, Any]:
     """`others` are the plans that it is compared with, by name. The map shares its scale with `baseline`."""
     baseline = pinned[0] if (pinned := others["baseline"]) else None
-    caveats = against[1].caveats if (against := pinned or others["today"]) else ()
     problem, has_map = outcome.problem, is_mappable(outcome)
     open_sites = [site for site in study.sites if not site.closed]
     beside = baseline if baseline is not None and is_mappable(baseline) else None
     lacks_degrees = [not (isinstance(site.lat, float) and isinstance(site.lon, float)) for site in open_sites]
     was_found = problem.sites.is_located & np.array(lacks_degrees)
     doubted = {site.id for site in open_sites if site.doubt}
-    has_stocked = any(site.added and site.role == "supplier" for site in open_sites)
-    has_stocked &= all(caveat.code != "free_stock" for caveat in caveats)
     # Tracing the lines may add a warning, so the map comes first.
     drawn = plan_payload(outcome, beside=beside) if has_map else None
     return {
         "headline": wording.headline(outcome),
         "proof": wording.proof_sentence(outcome),
         "figures": [asdict(figure) for figure in key_figures(outcome)],
-        "basis": wording.basis_line(outcome) + (f" {wording.STOCKING}" if has_stocked else ""),
+        "basis": " ".join([wording.basis_line(outcome), *stocking_notes(outcome, pinned or others["today"])]),
         "assumptions": wording.assumptions(outcome),
         "credits": " · ".join(wording.credit_lines(outcome, on_map=has_map)),
         "warnings": [
@@ -59,6 +58,16 @@ def plan_view(study: Study, outcome: Outcome, **others: Against | None) -> dict[
         "diagram": None if has_map else diagram_url(outcome),
         **{name: other and _against(*other, outcome) for name, other in others.items()},
     }
+
+
+def stocking_notes(outcome: Outcome, against: Against | None) -> list[str]:
+    """Where the plan has a supplier that the other lacks."""
+    if (
+        against is None
+        or not (is_new_site(against[0], outcome.problem) & outcome.problem.sites.is_supplier).any()
+    ):
+        return []
+    return stocking_remarks(against[1])
 
 
 def _against(before: Outcome, saving: Saving, after: Outcome) -> dict[str, Any]:

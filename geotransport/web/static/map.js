@@ -7,13 +7,8 @@ import { ask, tell } from "./server.js";
 import { laneLabel, opened, shown, state, watch } from "./state.js";
 
 const PROMPT_PX = 34;
-const WORLD = [
-  { lon: -165, lat: -55 },
-  { lon: -60, lat: 0 },
-  { lon: 0, lat: 50 },
-  { lon: 90, lat: 0 },
-  { lon: 175, lat: 70 },
-];
+/** Points at sea, which frame an empty map with the Pacific at its edges. */
+const WORLD = [-140, -95, -50, -5, 40, 85, 130, 165].map((lon) => ({ lon, lat: lon === -5 ? 72 : -52 }));
 const [ALERT, ACCENT] = ["#d7102f", "#0b6aa8"];
 
 /** Set once there is something to draw. @type {PlanMap} */
