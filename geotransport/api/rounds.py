@@ -96,7 +96,7 @@ class RoundPlan:
         return Plan(self._found.direct, self._inputs)
 
     @property
-    def saving(self) -> float:
+    def saving_against_direct(self) -> float:
         """The cost of `direct` less `total_cost`."""
         return self._found.saving
 

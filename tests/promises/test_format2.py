@@ -24,6 +24,7 @@ COSTS = {
     "seasons": pytest.approx(3300 + 1690 + 2 * (40 + 50)),
     "rail": pytest.approx(30 * (1.1 * (30 + 70 / 5) + 1 + 0.1 * 18.5)),
     "history": pytest.approx(PAID, rel=1e-4),
+    "miles": pytest.approx(5 / 10 * 100 * 3),
 }
 ENDINGS = pytest.mark.parametrize("ending", ["toml", "json", "geojson", "gpkg"])
 
@@ -66,6 +67,14 @@ def test_a_history_opens_with_its_tariff_months_and_flows(cli, ending):
         ("2026-02", 22_200),
     ]
     assert plan["totals"]["unused"] == pytest.approx(0.2 * 30_000)
+
+
+@ENDINGS
+def test_miles_and_the_name_of_a_unit_are_kept(ending):
+    """Half a truck goes 100 miles, at 3 a mile."""
+    plan = opened("miles", ending)
+    assert plan.network.rules.max_km == pytest.approx(120 * 1.609344)
+    assert "5 pallets" in str(plan) and "vehicle-miles" in str(plan)
 
 
 def test_a_calibrated_study_opens():

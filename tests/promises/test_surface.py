@@ -135,7 +135,9 @@ def documents(cli, examples, write_csv):
     found["rounds"] = cli("rounds", shops, "--capacity", 9, "--roads", "straight", "--json").json
     found["depots"].append(cli("depots", *seasons).json)
     later = saved.with_name("format2")
-    found["solve"] += [cli("solve", later / f"{name}.toml", "--json").json for name in ("seasons", "rail")]
+    found["solve"] += [
+        cli("solve", later / f"{name}.toml", "--json").json for name in ("seasons", "rail", "miles")
+    ]
     found["depots"] += [cli("depots", later / name, "--json").json for name in ("siting.toml", "vans.toml")]
     modes = write_csv("name,supply,demand\nA,2,\nX,,2"), write_csv(TWO_MODES)
     found["tradeoff"] = [found["tradeoff"], cli("tradeoff", *modes, "--unit-kg", 1000, "--json").json]

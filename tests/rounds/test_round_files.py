@@ -65,7 +65,7 @@ def test_the_map_numbers_the_stops_and_names_who_goes_short(plan, tmp_path):
 
 
 def test_the_plans_say_how_their_last_legs_are_priced(plan):
-    assert plan.direct.cost - plan.plan.cost == pytest.approx(plan.saving)
+    assert plan.direct.cost - plan.plan.cost == pytest.approx(plan.saving_against_direct)
     assert "share of the rounds" in str(plan.plan) and "there and back" in str(plan.direct)
     assert "are as given" not in str(plan.plan)
 

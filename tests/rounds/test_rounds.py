@@ -273,7 +273,7 @@ def test_ctrl_c_keeps_the_best_rounds_so_far(write_csv):
     with reporting_to(Impatient()):
         plan = gt.plan_rounds(network, time_limit_s=600)
     assert time.monotonic() - started < 100 and said[0].startswith("Routing")
-    assert len(plan.stops) == 150 and plan.saving > 0
+    assert len(plan.stops) == 150 and plan.saving_against_direct > 0
     assert [each.code for each in plan.warnings] == ["search-stopped"]
     assert not [thread for thread in threading.enumerate() if "ThreadPool" in thread.name]
 
