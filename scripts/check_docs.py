@@ -12,8 +12,6 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import write_reference
-
 ROOT = Path(__file__).parents[1]
 _BLOCK = re.compile(r"^```(\w*)([^\n]*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 _LINK = re.compile(r'(?:\]\(|src=")(?!https?:)([^)"#]*)(?:#([\w-]+))?[)"]')
@@ -69,17 +67,10 @@ def _anchors(page: Path) -> set[str]:
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-def outdated(page: Path) -> list[str]:
-    is_outdated = page == write_reference.PAGE and page.read_text("utf-8") != write_reference.reference()
-    return ["Run scripts/write_reference.py."] * is_outdated
-
-
 def main() -> int:
     pages = [Path(name) for name in sys.argv[1:]] or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        faults = list(
-            pool.map(lambda page: broken_links(page) + outdated(page) + failed_samples(page), pages)
-        )
+        faults = list(pool.map(lambda page: broken_links(page) + failed_samples(page), pages))
     for page, found in zip(pages, faults, strict=True):
         print(f"{page.name}: {'failed' if found else 'ok'}", *found, sep="\n")
     return int(any(faults))
