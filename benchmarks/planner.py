@@ -19,6 +19,7 @@ from instances import write_named_towns
 from playwright.sync_api import Page, sync_playwright
 
 CLICKS = 9
+LAST_SITE = "planMap.plan.sites.at(-1).lat"
 # The clock runs in the page, from the click to the frame after the one that shows the plan.
 STOPWATCH = """() => {
     const summary = document.getElementById("summary");
@@ -46,7 +47,7 @@ WATCHDOG = """() => {
 
 def time_click(page: Page, x: float, y: float) -> float | None:
     """None where the click met a site or a lane, and so opened its menu."""
-    before = page.locator("#undo").get_attribute("title")
+    before = page.evaluate(LAST_SITE)
     page.evaluate(STOPWATCH)
     page.mouse.click(x, y)
     if page.locator(".leaflet-popup").count():
@@ -55,7 +56,7 @@ def time_click(page: Page, x: float, y: float) -> float | None:
         return None
     seconds: float = page.evaluate("window.seconds")
     assert page.locator("#headline").inner_text() == "Optimal plan"
-    assert page.locator("#undo").get_attribute("title") != before
+    assert page.evaluate(LAST_SITE) != before
     return seconds
 
 
