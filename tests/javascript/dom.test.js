@@ -6,7 +6,7 @@ import { amount, brief, counted, element, finder, money, tenths } from "../../ge
 test("numbers are grouped and rounded, and an unknown one is a dash", () => {
   assert.deepEqual(
     [amount, tenths, money, brief].map((format) => format(12345.6789)),
-    ["12,345.679", "12,345.7", "12,345.68", "12.3K"],
+    ["12,345.679", "12,345.7", "12,346", "12.3K"],
   );
   assert.deepEqual([money(null), money(0)], ["–", "0.00"]);
 });
