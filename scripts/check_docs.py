@@ -2,6 +2,7 @@
 
 Each page runs from top to bottom in a folder of its own that holds the Poland example. A block with
 `title="NAME"` is saved under that name. One marked `not-run` needs something that is not here, such as a server.
+Each line of one marked `printed` must be in what the page's commands print, but for `…`.
 """
 
 import os
@@ -38,19 +39,32 @@ def _shell(commands: str) -> str:
     return f"subprocess.run(['bash', '-ec', {commands!r}], check=True)"
 
 
+def run_samples(page: Path, folder: str) -> subprocess.CompletedProcess[str]:
+    sample = Path(folder, "sample.py")
+    sample.write_text(program(page), "utf-8")
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "GEOTRANSPORT_CACHE_DIR": str(Path(folder, "cache")),
+        "MPLBACKEND": "agg",
+    }
+    return subprocess.run(
+        [sys.executable, sample], cwd=folder, env=environment, capture_output=True, text=True
+    )
+
+
 def failed_samples(page: Path) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
-        sample = Path(folder, "sample.py")
-        sample.write_text(program(page), "utf-8")
-        environment = os.environ | {
-            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
-            "GEOTRANSPORT_CACHE_DIR": str(Path(folder, "cache")),
-            "MPLBACKEND": "agg",
-        }
-        run = subprocess.run(
-            [sys.executable, sample], cwd=folder, env=environment, capture_output=True, text=True
-        )
-    return [run.stderr[-2000:]] if run.returncode else []
+        run = run_samples(page, folder)
+    if run.returncode:
+        return [run.stderr[-2000:]]
+    printed = " ".join(run.stdout.split())
+    return [
+        f"No command prints: {line}"
+        for _, marks, text in _BLOCK.findall(page.read_text("utf-8"))
+        if "printed" in marks
+        for line in text.splitlines()
+        if line != "…" and " ".join(line.split()) not in printed
+    ]
 
 
 def broken_links(page: Path) -> list[str]:
@@ -72,7 +86,7 @@ def main() -> int:
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         faults = list(pool.map(lambda page: broken_links(page) + failed_samples(page), pages))
     for page, found in zip(pages, faults, strict=True):
-        print(f"{page.name}: {'failed' if found else 'ok'}", *found, sep="\n")
+        print(f"{os.path.relpath(page)}: {'failed' if found else 'ok'}", *found, sep="\n")
     return int(any(faults))
 
 
