@@ -10,15 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from geotransport.api.formats import Formats, Style, as_frame, table_formats
-from geotransport.api.network import (
-    Network,
-    hints_of,
-    network_of,
-    paths_among,
-    reading_options,
-    require_inputs,
-    settings_of,
-)
+from geotransport.api.network import Network, network_of, paths_among, reading_options, require_inputs
+from geotransport.api.preparing import hints_of, settings_of
 from geotransport.api.speaking import in_own_terms
 from geotransport.api.statement import Statement
 from geotransport.errors import Fault, InputError

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from geotransport.api.network import Network, hints_of
+from geotransport.api.network import Network
+from geotransport.api.preparing import hints_of
 from geotransport.api.speaking import in_own_terms
 from geotransport.io.documents import SCHEMA, notice_records
 from geotransport.io.reading import read_draft, sheet_with_positions

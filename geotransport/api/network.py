@@ -6,20 +6,25 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from geotransport.api.formats import as_frame
+from geotransport.api.preparing import (
+    HasOutcome,
+    hints_of,
+    prepared,
+    prepared_again,
+    settings_of,
+    with_current,
+    with_factors,
+)
 from geotransport.api.speaking import in_own_terms
 from geotransport.errors import Fault, InputError
 from geotransport.geo.preparing import locate_and_measure
-from geotransport.io.tables import flow_table, lane_table, site_table
+from geotransport.io.tables import lane_table, site_table
 from geotransport.model import terms
-from geotransport.model.edits import with_sites
 from geotransport.model.freight.history import History
 from geotransport.model.freight.pricing import NO_RATE, changes_card_costs
-from geotransport.model.lanes import KM_SOURCES, Lanes
 from geotransport.model.matrix import draft_from_matrix
 from geotransport.model.notices import Notice, counted
 from geotransport.model.options import (
@@ -38,10 +43,8 @@ from geotransport.model.options import (
     names_in,
 )
 from geotransport.model.outcome import Outcome
-from geotransport.model.pairs import ListedPairs
-from geotransport.model.problem import Draft, Problem
+from geotransport.model.problem import Problem
 from geotransport.model.settings import LOAD_OPTIONS, Accounting, Settings
-from geotransport.model.sites import Sites
 from geotransport.model.vehicle import Vehicle
 from geotransport.planning.carbon import require_payload
 
@@ -51,15 +54,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import ArrayLike
 
-    from geotransport.io.reading import Hints, Source
-
-
-@runtime_checkable
-class HasOutcome(Protocol):
-    """A `Plan`."""
-
-    @property
-    def _outcome(self) -> Outcome: ...
+    from geotransport.io.reading import Source
 
 
 @in_own_terms
@@ -112,7 +107,7 @@ class Network:
 
         A DataFrame's labels name the sites. Otherwise they are S1, S2, ... and R1, R2, ...
         """
-        return network_of(_prepared(draft_from_matrix(cost, supply, demand), tariff, {}))
+        return network_of(prepared(draft_from_matrix(cost, supply, demand), tariff, {}))
 
     @classmethod
     def from_networkx(
@@ -134,7 +129,7 @@ class Network:
         if not other_lanes:
             draft = replace(draft, warnings=tuple(unconnected_warning(graph)))
         return network_of(
-            _prepared(draft, tariff, {"country": country, "roads": roads, "other_lanes": other_lanes})
+            prepared(draft, tariff, {"country": country, "roads": roads, "other_lanes": other_lanes})
         )
 
     def to_networkx(self, *, balanced: bool = False) -> nx.DiGraph[str]:
@@ -166,10 +161,10 @@ class Network:
             among(locals(), Settings)
             | {"factors": None, "terms": self._problem.settings.terms.overridden(locals())}
         )
-        settings = _with_factors(replace(self._problem.settings, **parts), {"factors": factors})
+        settings = with_factors(replace(self._problem.settings, **parts), {"factors": factors})
         problem, inputs = self._problem, self._inputs + paths_among([factors])
         if sites is not None or lanes is not None:
-            problem = _prepared_again(replace(problem, settings=settings), sites, lanes)
+            problem = prepared_again(replace(problem, settings=settings), sites, lanes)
         elif changes_card_costs(problem, settings):
             again = locate_and_measure(
                 replace(problem.draft, sites=problem.sites, warnings=()), settings, known=problem
@@ -181,7 +176,7 @@ class Network:
         if vehicle is not None:
             require_payload(problem)
         if current is not None:
-            problem = _with_current(problem, current, hints_of({}))
+            problem = with_current(problem, current, hints_of({}))
             inputs += paths_among([current])
         return network_of(problem, inputs)
 
@@ -323,11 +318,11 @@ def load(
         draft = read_draft(
             sources, hints := hints_of(options), settings=lambda: settings_of(Settings(), tariff, options)
         )
-        problem = _prepared(draft, tariff, options)
+        problem = prepared(draft, tariff, options)
         if options.get("unit_kg") is not None:
             require_payload(problem)
         if current := options.get("current"):
-            problem = _with_current(problem, current, hints)
+            problem = with_current(problem, current, hints)
     return network_of(problem, (*paths_among([*sources, current or None, options.get("factors")]), *named))
 
 
@@ -341,12 +336,6 @@ def reading_options(keywords: Options) -> dict[str, Any]:
         Settings(vehicle=vehicle)
         options |= {"vehicle": vehicle, **{name: getattr(vehicle, name) for name in LOAD_OPTIONS}}
     return options
-
-
-def hints_of(options: Options) -> Hints:
-    from geotransport.io.reading import Hints
-
-    return Hints(columns=options.get("column") or {}, **given(among(options, Hints)))
 
 
 def notes_on(network: Network) -> tuple[str, ...]:
@@ -377,64 +366,6 @@ def require_inputs(sources: Sequence[object], scenario_file: Path | None) -> Non
         raise InputError(Fault("no-input", cause, "Give at least one file or DataFrame."))
 
 
-def _prepared_again(problem: Problem, sites: pd.DataFrame | None, lanes: pd.DataFrame | None) -> Problem:
-    from geotransport.io.reading import read_draft, read_lanes
-
-    draft, settings, warnings = replace(problem.draft, sites=problem.sites), problem.settings, list[Notice]()
-    if sites is not None:
-        is_dated = draft.calendar is not None and "period" in sites
-        new = read_draft([sites], hints_of({"periods": is_dated}))
-        draft, warnings = with_sites(draft, new.sites), list(new.warnings)
-        draft = replace(draft, calendar=new.calendar) if is_dated else draft
-    if lanes is not None:
-        listed = read_lanes(lanes, draft.sites, warnings=warnings)
-        draft = replace(draft, lanes=_edits_as_given(listed, draft.sites, problem))
-        settings = replace(settings, geography=replace(settings.geography, other_lanes=False))
-    return locate_and_measure(replace(draft, warnings=tuple(warnings)), settings)
-
-
-def _edits_as_given(lanes: Lanes, sites: Sites, old: Problem) -> Lanes:
-    """A km that was changed in `Network.lanes` is no longer from the source that stands beside it."""
-    row = old.sites.rows_of(sites.id)
-    known = np.flatnonzero((row[lanes.origin] >= 0) & (row[lanes.destination] >= 0))
-    was = old.lanes.find(
-        lanes.on(ListedPairs(row[lanes.origin[known]], row[lanes.destination[known]]), known)
-    )
-    known, was = known[was >= 0], was[was >= 0]
-    has_old_source = (lanes.km_source[known] == old.lanes.km_source[was]) & ~np.isnan(lanes.km[known])
-    km_source = lanes.km_source.copy()
-    is_edited = lanes.km[known] != old.lanes.km[was]
-    km_source[known[has_old_source & is_edited]] = KM_SOURCES.index("given")
-    # The hours that were estimated with the old km go with it.
-    hours = lanes.hours.copy()
-    is_stale = is_edited & old.lanes.is_estimated[was] & (lanes.hours[known] == old.lanes.hours[was])
-    hours[known[is_stale]] = np.nan
-    return replace(lanes, km_source=km_source, hours=hours)
-
-
-def _with_current(problem: Problem, source: HasOutcome | Source, hints: Hints) -> Problem:
-    from geotransport.io.reading import PLAN_IGNORED, read_flows
-
-    if isinstance(source, HasOutcome):
-        table = flow_table(source._outcome)
-        source = as_frame(
-            {
-                name: table[name]
-                for name in ("from", "to", "product", "mode", "period", "units")
-                if name in table
-            }
-        )
-    warnings = [warning for warning in problem.warnings if warning.code != PLAN_IGNORED]
-    calendar = problem.draft.calendar
-    periods = () if calendar is None else calendar.periods
-    current = read_flows(
-        source, problem.sites, hints, warnings=warnings, unit=problem.draft.unit, periods=periods
-    )
-    return replace(
-        problem, draft=replace(problem.draft, current=current), warnings=tuple(dict.fromkeys(warnings))
-    )
-
-
 def paths_among(sources: Iterable[object]) -> tuple[Path, ...]:
     return tuple(Path(source).absolute() for source in sources if isinstance(source, str | os.PathLike))
 
@@ -452,28 +383,3 @@ def as_network(network: Network | nx.DiGraph[Any]) -> Network:
         cause = f"Expected a Network or a networkx.DiGraph, not {type(network).__name__}."
         raise InputError(Fault("bad-value", cause, "`read` makes one."))
     return Network.from_networkx(network)
-
-
-def settings_of(stored: Settings, tariff: Tariff | None, options: Options) -> Settings:
-    own = stored.terms.overridden(options)
-    options = terms.as_km(options, own)
-    geography = stored.geography.overridden(**among(options, Geography))
-    settings = replace(stored.with_options(options), geography=geography, terms=own)
-    return _with_factors(settings if tariff is None else replace(settings, tariff=tariff), options)
-
-
-def _with_factors(settings: Settings, options: Options) -> Settings:
-    if (source := options.get("factors")) is None:
-        return settings
-    from geotransport.io.reading.factors import read_factors
-
-    factors, warnings = read_factors(source, hints_of(options))
-    return replace(settings, factors=factors, factor_warnings=warnings)
-
-
-def _prepared(draft: Draft, tariff: Tariff | None, options: Options) -> Problem:
-    settings = settings_of(draft.settings, tariff, options)
-    if options.get("roads") is not None:
-        draft = replace(draft, stored_km=None)
-    with terms.used(settings.terms):
-        return locate_and_measure(draft, settings)

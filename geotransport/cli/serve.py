@@ -66,7 +66,7 @@ def _study_flags(args: Namespace) -> list[str]:
 
 
 def _opening(args: Namespace) -> dict[str, Any]:
-    from geotransport.api.network import hints_of
+    from geotransport.api.preparing import hints_of
     from geotransport.cli import console, loading
     from geotransport.web.opening import open_network
 

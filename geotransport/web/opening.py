@@ -44,7 +44,7 @@ def open_files(source: Source, services: Geography, *, is_partial: bool) -> tupl
     hints = Hints(
         **source.model_dump(exclude={"files", "current_for", "beside", "settings"}), is_partial=is_partial
     )
-    chosen = settings_of(source.settings, services)
+    chosen = settings_of(source.settings, services) if source.settings else Settings(geography=services)
     with TemporaryDirectory() as folder:
         paths, inputs = uploads.store(source.files, Path(folder)), None
         labels = {path.name for path in paths}

@@ -16,7 +16,7 @@ class Source(ReadRequest):
     files: list[Upload] = Field(default_factory=list)
     beside: Study | None = None
     """The files add to this study."""
-    settings: StudySettings = StudySettings()
+    settings: StudySettings | None = None
     """A history is located and its tariff fitted by these."""
     columns: dict[str, list[str]] = Field(default_factory=dict)
     date_order: str | None = None

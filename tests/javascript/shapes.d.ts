@@ -226,6 +226,8 @@ type Drawing = {
   lanes: DrawnLane[];
   modes?: Pattern[];
   periods?: Periods;
+  lane_key?: string;
+  in_miles?: true;
   left_out: string;
 };
 type Level = { bounds: [west: number, south: number, east: number, north: number] };
@@ -418,4 +420,6 @@ interface FileSpec {
   about(study: Study): [hint: string, isRemovable: boolean];
   use(input: Input): void;
   without(study: Study): Study;
+  /** What else in the work goes with it. */
+  alongside?: Partial<Work>;
 }

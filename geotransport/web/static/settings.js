@@ -2,13 +2,12 @@
 // The server checks every value, as it does a flag.
 
 import { NAMES } from "./changes.js";
-import { byId, counted, element, field, fill, options, setValue } from "./dom.js";
-import { valueAt, withValue } from "./edits.js";
-import { readBox } from "./numbers.js";
-import { addToStudy, onFiles, open } from "./opening.js";
-import { change, correct, opened, state, tryOut, watch } from "./state.js";
+import { control, fromFile } from "./controls.js";
+import { byId, counted, element, fill } from "./dom.js";
+import { withValue } from "./edits.js";
+import { addToStudy, open } from "./opening.js";
+import { correct, state, tryOut } from "./state.js";
 import { sure } from "./sure.js";
-import { asShown, said, storedPerShown } from "./terms.js";
 
 const DEFAULT_RATE = 2.62;
 const VEHICLES = {
@@ -18,43 +17,6 @@ const VEHICLES = {
   "heavy-rigid": "Rigid, over 17 t",
   articulated: "Articulated",
 };
-/** @type {((study: Study) => void)[]} */
-const refreshers = [];
-
-/** @param {"number" | "text" | "switch" | "choice"} kind @param {string} label @param {ControlSpec} spec */
-function control(kind, label, spec) {
-  const { path, hint, placeholder = "", blank = null, choices, isShown = () => true, apply = change } = spec;
-  const { measure } = spec;
-  if (path) NAMES.set(path, { label, measure });
-  const get = spec.get ?? ((study) => valueAt(study, sure(path)));
-  const set = spec.set ?? ((study, value) => withValue(study, sure(path), value));
-  const properties = {
-    number: { inputMode: "decimal", className: "number", placeholder },
-    text: { placeholder },
-    switch: { type: "checkbox", role: "switch" },
-  };
-  const input = kind === "choice" ? element("select") : element("input", properties[kind]);
-  const use = (value) => apply(`set “${said(opened().study, label)}”`, (study) => set(study, value));
-  const useNumber = (value) => use(value === null ? blank : value * storedPerShown(opened().study, measure));
-  input.onchange = () => {
-    if (input instanceof HTMLSelectElement) use(input.value);
-    else if (kind === "number") readBox(input, { isCount: measure !== "rate" }, useNumber);
-    else use(kind === "switch" ? input.checked : input.value.trim() || blank);
-  };
-  const made = field(label, hint, input);
-  refreshers.push((study) => {
-    const offered = choices?.(study) ?? {};
-    const listed = [...input.querySelectorAll("option")].map((option) => option.value);
-    if (String(Object.keys(offered)) !== String(listed)) fill(input, options(offered));
-    for (const option of input.querySelectorAll("option")) option.text = said(study, offered[option.value]);
-    fill(sure(made.firstElementChild), said(study, label), hint && element("small", {}, said(study, hint)));
-    input.setCustomValidity("");
-    setValue(input, asShown(study, get(study), measure));
-    made.hidden = !isShown(study);
-  });
-  return made;
-}
-
 /** @param {Study} study */
 const isPerTruck = (study) => study.settings.rates.truck_rate !== null;
 /** @param {Study} study */
@@ -79,32 +41,13 @@ function withVehicle(study, name) {
   return { ...study, settings: { ...study.settings, vehicle, fleet } };
 }
 
-/** A table that comes from a file, and can be removed again. */
-/** @param {string} label @param {string} id @param {FileSpec} spec */
-function fromFile(label, id, { about, use, without }) {
-  const file = element("input", { type: "file", id, hidden: true });
-  const [hint, action, choose] = [element("small"), element("button"), onFiles(file, use)];
-  const forget = () =>
-    correct(`remove “${label}”`, without, id === "current-file" ? { flowWarnings: [] } : {});
-  refreshers.push((study) => {
-    const [text, isRemovable] = about(study);
-    hint.textContent = text;
-    const verb = isRemovable ? "Remove" : "Choose a file…";
-    Object.assign(action, {
-      textContent: verb,
-      ariaLabel: `${label}: ${verb}`,
-      onclick: isRemovable ? forget : choose,
-    });
-  });
-  return element("div.field", {}, element("span", {}, label, hint), action, file);
-}
-
 const todaysFlows = fromFile("Today's flows", "current-file", {
   about: ({ current_flows: flows }) =>
     flows
       ? [`${counted(flows.units.length, "lane")}, compared under Lanes`, true]
       : ["A table of from, to and units", false],
   use: (input) => open({ ...input, purpose: "today" }),
+  alongside: { flowWarnings: [] },
   without: (study) => ({ ...withValue(study, "settings.rules.max_changes", null), current_flows: null }),
 });
 
@@ -327,10 +270,4 @@ fill(
   Object.entries(GROUPS).map(([title, fields]) =>
     element("fieldset", {}, element("legend", {}, title), fields),
   ),
-);
-watch(
-  ({ work }) => [work?.study],
-  (study) => {
-    if (study) for (const refresh of refreshers) refresh(study);
-  },
 );

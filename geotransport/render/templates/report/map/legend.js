@@ -53,7 +53,7 @@ function legendFor(plan, sizes) {
   const has = (role, test = () => true) => open.some((site) => site.role === role && test(site));
   const hasLeft = (role) => has(role, (site) => site.share_left);
   const sources = open.filter((site) => site.role !== "recipient");
-  const laneKey = "lane_key" in plan ? String(plan.lane_key) : "Units on the lane";
+  const laneKey = plan.lane_key ?? "Units on the lane";
   const groups = {
     "Sites, sized by quantity": [
       has("supplier") && siteKey("Supplier", { role: "supplier" }, KEY_GREY),

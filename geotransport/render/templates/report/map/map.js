@@ -91,7 +91,7 @@ class PlanMap extends L.Evented {
     this.#unpoint();
     this.#marks.clearLayers();
     this.plan = whole;
-    const imperial = "in_miles" in whole;
+    const imperial = Boolean(whole.in_miles);
     if (imperial !== this.#scaleBar.options.imperial) {
       this.#scaleBar.remove();
       this.#scaleBar = L.control.scale({ imperial, metric: !imperial }).addTo(this.leaflet);
