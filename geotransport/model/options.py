@@ -145,7 +145,7 @@ class Rules(Declared):
         RULES,
         service_targets,
         "SHARE@REACH",
-        "of the demand, on the last leg alone, as 95%@250km or 80%@4h; 0% only reports",
+        "the share of demand whose last leg must be within reach, as 95%@250km or 80%@4h; 0% only reports",
         is_repeatable=True,
         schema=2,
     )
@@ -234,7 +234,7 @@ class Terms(Declared):
         TERMS,
         partial(_one_of, DISTANCE_UNITS),
         "",
-        "of what people read, and of the distances and rates in flags (default km)",
+        "the unit of what people read, and of the distances and rates in flags (default km)",
         choices=DISTANCE_UNITS,
     )
     unit_name: str | None = declare(None, TERMS, noun, "PLURAL", "what a unit is called, as pallets")
@@ -356,22 +356,28 @@ class NewDepots(Declared):
         choices=OBJECTIVES,
     )
     add: Any = declare(
-        (), DEPOTS, as_given, "TOWN=SUPPLY", "add one by town, postcode or LAT,LON", is_repeatable=True
+        (), DEPOTS, as_given, "TOWN=SUPPLY", "add a depot by town, postcode or LAT,LON", is_repeatable=True
     )
     close: Any = declare((), DEPOTS, as_given, "NAME", "close a supplier or depot", is_repeatable=True)
     anywhere: bool = declare(False, DEPOTS, switch, "", "every town in and around the network is a candidate")
     supply: float | None = declare(
         None, DEPOTS, size_or_unlimited, "Q", "the size of a depot placed anywhere, or unlimited"
     )
-    min_population: float = declare(5000, DEPOTS, number, "PEOPLE", "of such a town (default 5000)")
+    min_population: float = declare(
+        5000, DEPOTS, number, "PEOPLE", "the smallest town that is tried (default 5000)"
+    )
     apart_km: float = declare(0.0, DEPOTS, length_km, "KM", "try only the largest town within this distance")
     through: bool = declare(False, DEPOTS, switch, "", "new depots pass goods on instead of being stocked")
     stocked: bool = declare(False, DEPOTS, switch, "", "with a shipment history, new depots are suppliers")
-    fixed_cost: float = declare(0.0, DEPOTS, number, "COST", "of each new depot")
-    handling_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit at a new depot")
+    fixed_cost: float = declare(0.0, DEPOTS, number, "COST", "the fixed cost of each new depot")
+    handling_cost: float = declare(
+        0.0, DEPOTS, number, "COST", "the cost of each unit handled at a new depot"
+    )
     rounds: bool = declare(False, DEPOTS, switch, "", "price the last leg by delivery rounds")
     storage: float = declare(0.0, DEPOTS, number, "UNITS", "what a new depot may carry into the next period")
-    holding_cost: float = declare(0.0, DEPOTS, number, "COST", "for each unit that it carries so")
+    holding_cost: float = declare(
+        0.0, DEPOTS, number, "COST", "the cost of each unit that a new depot carries into the next period"
+    )
 
     @property
     def has_limit(self) -> bool:
@@ -398,7 +404,7 @@ class Draws(Declared):
 class Rounds(Declared):
     """What a delivery round costs besides its km, and how long it may be."""
 
-    round_cost: float = declare(0.0, ROUNDS, number, "COST", "for each round, besides its km")
+    round_cost: float = declare(0.0, ROUNDS, number, "COST", "the cost of each round, besides its km")
     max_stops: int | None = declare(None, ROUNDS, whole_above_0, "N", "the most stops on a round")
     shift_hours: float | None = declare(
         None, ROUNDS, positive, "HOURS", "the longest that a round may take, with its stops"
@@ -438,7 +444,7 @@ OPTIONS: dict[str, Option] = {
         READING, growth, "SHARE", "what a history's origins can ship beyond what they did, as 20%"
     ),
     "max_left_out": Option(
-        READING, share, "SHARE", "of a history's lines that may be unusable (default 25%)"
+        READING, share, "SHARE", "the share of a history's lines that may be unusable (default 25%)"
     ),
     "periods": Option(PERIODS, switch, "", "plan each period by itself, with stock between them"),
     "period_length": Option(
@@ -471,14 +477,18 @@ OPTIONS: dict[str, Option] = {
         schema=2,
     ),
     "empty_running": Option(
-        VEHICLE, share_below_1, "SHARE", "of all a truck's km, for its CO₂ (default 0%)", schema=2
+        VEHICLE,
+        share_below_1,
+        "SHARE",
+        "the share of a truck's km that it drives empty, for its CO₂ (default 0%)",
+        schema=2,
     ),
     "factors": Option(VEHICLE, text, "FILE", "your own grams of CO₂e a tonne-km, by mode", schema=2),
     "emissions": Option(
         VEHICLE,
         text,
         "",
-        "by trips (default), or one trip a lane as in the case study",
+        "count CO₂ by trips (default), or by one trip a lane as in the case study",
         choices=("trips", "per-lane"),
     ),
     "current": Option(RULES, text, "FILE", "today's flows (from, to, units), to compare with"),
