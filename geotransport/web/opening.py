@@ -38,6 +38,11 @@ from geotransport.web.saved import Member, completed, find_member, restored
 from geotransport.web.study import CurrentFlows, Study, check_size
 from geotransport.web.understanding import history_view, tables_in
 
+_NO_SHIPMENTS = (
+    "This study keeps a history's delivery sizes and tariff. "
+    "For the freight paid, the lines left out and rounds on real days, open the shipments themselves."
+)
+
 
 def open_files(source: Source, services: Geography, *, is_partial: bool) -> tuple[Understood, Draft | None]:
     """The draft has what the study does not keep. With `is_partial`, a side of the network may be missing."""
@@ -64,7 +69,7 @@ def open_files(source: Source, services: Geography, *, is_partial: bool) -> tupl
     has_all = draft.lanes is None or draft.settings.geography.other_lanes
     check_size(len(draft.sites), default_lane_count(draft.sites) if has_all else len(draft.lanes or ()))
     found = opened(_located(_with_services(draft, services)), member)
-    found.tables = tables_in(inputs, labels)
+    found.tables = [] if draft.is_saved and not beside else tables_in(inputs, labels)
     if source.beside:
         found.study = _extended(source.beside, found.study)
     return found, draft
@@ -124,7 +129,7 @@ def opened(problem: Problem, member: Member | None) -> Understood:
         data=completed(study, member.data) if member else None,
         scenarios=member.scenarios if member else [],
         warnings=[notice for notice in of_reading if not is_doubt(notice)],
-        notes=list(draft.notes),
+        notes=[*draft.notes, *[_NO_SHIPMENTS] * (draft.carriage.drops is not None and draft.bill is None)],
         history=history_view(replace(draft, settings=problem.settings)),
         has_more=draft.bill is not None or bool(draft.hops),
     )

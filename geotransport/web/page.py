@@ -12,7 +12,7 @@ from geotransport.geo.resources import data_path
 from geotransport.io.reading.tables.numbers import read_number
 from geotransport.render.report import map_script, map_style
 from geotransport.render.report.ground import basemap_payload
-from geotransport.web.messages import encoded
+from geotransport.web.messages import Progress, encoded
 from geotransport.web.page_messages import Cases, Download, Question, Source, Texts
 from geotransport.web.places import choices_for
 from geotransport.web.routes import BYTES, Run
@@ -76,6 +76,13 @@ def places(
     name: Annotated[str, Query(max_length=200)], lon: float | None = None, lat: float | None = None
 ) -> Response:
     return _json(choices_for(name, None if lon is None or lat is None else (lon, lat)))
+
+
+@router.get("/page/jobs/{job}")
+async def progress(job: str, http: Request) -> Progress | None:
+    """Null, and no error, for a job that has just ended."""
+    found: Progress | None = http.app.state.progress.get(job)
+    return found
 
 
 @router.post("/page/numbers")

@@ -311,8 +311,8 @@ type Answer<Path> = Path extends keyof Answers
     ? Upload[]
     : Path extends `/${string}/places?${string}`
       ? Place[]
-      : Path extends `/api/v1/jobs/${string}`
-        ? { text: string; share: number | null }
+      : Path extends `/page/jobs/${string}`
+        ? { text: string; share: number | null } | null
         : unknown;
 type Answers = { "/page/start": Start; "/page/basemap": Basemap; "/page/numbers": (number | null)[][] };
 
@@ -362,6 +362,8 @@ interface Work {
   scenarios: { name: string; study: Study }[];
   /** The id of the trial depot. */
   trial: string | null;
+  /** What takes back the depots that were last tried from an answer. */
+  untry?: Change[];
   warnings: Notice[];
   flowWarnings?: Notice[];
   notes: string[];

@@ -88,6 +88,7 @@ def test_from_a_history_to_the_best_depot(browse, cli, examples, tmp_path):
     page = browse()
     page.set_input_files("#files", path)
     expect(page.get_by_label("Role of Col7")).to_have_value("ignore", **PATIENCE)
+    expect(page.get_by_label("Lines that may be left out")).to_have_value("0.25")
     page.get_by_label("Role of Col7").select_option("freight")
     button(page, "Read again").click()
     expect(page.locator("#data")).to_contain_text("a tariff fitted to the rest charges", **PATIENCE)
@@ -225,3 +226,16 @@ def test_miles_and_pallets(browse, cli, towns):
     expect(page.locator("#figures")).to_contain_text(re.compile("pallets.*vehicle-mi", re.S))
     tab(page, "Lanes")
     assert "km" not in page.locator("#workspace").inner_text().replace("100 km", "")
+
+
+def test_a_second_question_has_all_the_candidates_again(browse):
+    page = browse()
+    open_example(page, "seasons")
+    tab(page, "Depots")
+    page.get_by_label("Repeat under").uncheck()
+    button(page, "Find the best depots").click()
+    button(page, "Try these").click(**LONG)
+    enter(page, "How many", "2")
+    expect(page.locator("#depots-found")).to_contain_text(
+        "Opening Orléans cross-dock and Nîmes warehouse", **LONG
+    )

@@ -3,6 +3,7 @@
 import { element, field, options } from "./dom.js";
 
 const [IGNORED, WORK_IT_OUT] = ["ignore", { "": "work it out" }];
+const DEFAULTS = { headroom: 0, max_left_out: 0.25 };
 const ROLES = { kg: "weight", freight: "freight paid", shipment: "shipment number", km: "distance" };
 
 /** A header has one role, and it takes that from any other of its table. @param {ReadTable} table */
@@ -41,8 +42,10 @@ function columnTable(table, reading) {
 export function readingForm(tables, reading) {
   /** @param {keyof Reading} key @param {Record<string, string>} choices @param {(text: string) => unknown} read */
   function choice(label, hint, key, choices, read = (text) => text || null) {
-    const value = String(reading[key] ?? Object.keys(choices)[0]);
-    const list = element("select", { value }, options({ ...choices, [value]: choices[value] ?? value }));
+    const value = String(reading[key] ?? DEFAULTS[key] ?? "");
+    const offered = options({ ...choices, [value]: choices[value] ?? value });
+    if (key in DEFAULTS) offered.sort((one, other) => Number(one.value) - Number(other.value));
+    const list = element("select", { value }, offered);
     list.onchange = () => Object.assign(reading, { [key]: read(list.value) });
     return field(label, hint, list);
   }

@@ -31,8 +31,14 @@ watch(
 
 // A tab is out of sight until the study has what it shows.
 watch(
-  ({ tab, work }) => [tab, Boolean(work?.study.rounds), Object.keys(shown()?.view.details ?? {}).length > 0],
-  (chosen, hasRounds, hasDetails) => {
+  ({ tab, work }) => [
+    tab,
+    Boolean(work?.study.rounds),
+    Object.keys(shown()?.view.details ?? {}).length > 0,
+    Boolean(shown()?.view.diagram) && !work?.study.sites.some((site) => site.candidate),
+  ],
+  (chosen, hasRounds, hasDetails, hasNowhere) => {
+    byId("tab-depots").hidden = hasNowhere;
     byId("tab-rounds").hidden = !hasRounds;
     byId("tab-more").hidden = !hasDetails;
     const name = byId(`tab-${chosen}`).hidden ? "sites" : chosen;

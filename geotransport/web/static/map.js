@@ -74,7 +74,7 @@ function render() {
   const [view, { study }] = [solved?.view, solved?.work ?? work];
   const located = study.sites.filter(isLocated);
   const hasMap = (located.length > 0 || !study.sites.length) && !view?.diagram;
-  for (const id of ["map", "key", "depot-bar", "map-foot", "prompt"]) byId(id).hidden = !hasMap;
+  for (const id of ["map", "key", "depot-bar", "map-foot", "prompt", "add-on-map"]) byId(id).hidden = !hasMap;
   byId("diagram").hidden = hasMap;
   fill(
     byId("diagram"),

@@ -34,7 +34,15 @@ export function adopt(input, answer) {
     answer.study,
   );
   const cases = casesIn({ ...answer, study });
-  commit(`open ${name}`, { key, name, trial: null, flowWarnings: [], ...readingOf(input, answer), ...cases });
+  commit(`open ${name}`, {
+    key,
+    name,
+    trial: null,
+    untry: [],
+    flowWarnings: [],
+    ...readingOf(input, answer),
+    ...cases,
+  });
   update({ isChoosingInput: false, failure: null, selected: null, isTrying: false, prefersToday: false });
   update({ tab: answer.history ? "data" : "sites", adding: study.sites.length ? null : "supplier" });
   for (const { code, message } of answer.warnings) if (code === "roads-not-opened") tell(message);

@@ -50,7 +50,7 @@ function render() {
       .join("; ") || "none";
   function actions(_, { name, study, isNamed }) {
     const show = () => {
-      commit(`show ${name}`, { study, trial: null });
+      commit(`show ${name}`, { study, trial: null, untry: [] });
       update({ prefersToday: false });
       dialog.close();
     };

@@ -89,7 +89,7 @@ function showProgress(title, name, cancel) {
   const timer = setInterval(async () => {
     if (!chip.isConnected) byId("tray").append(chip);
     // The job may have ended this instant, and then its own answer says how.
-    const progress = await ask(`/api/v1/jobs/${name}`).catch(() => null);
+    const progress = await ask(`/page/jobs/${name}`).catch(() => null);
     if (!progress) return;
     text.textContent = `${progress.text} · ${Math.round((Date.now() - start) / 1000)} s`;
     if (progress.share === null) bar.removeAttribute("value");

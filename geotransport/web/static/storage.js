@@ -45,7 +45,8 @@ function upgradedState(kept) {
 export let recent = async () => [];
 
 /** This tab's own work stays under Undo. @param {Recent} other */
-export const takeUp = ({ work }) => commit(`take up ${work.name}`, work);
+export const takeUp = ({ work }) =>
+  commit(`take up ${work.name}`, { untry: [], flowWarnings: [], decimal: null, ...work });
 
 /** Gives what was kept, and keeps whatever follows. @returns {Promise<Partial<State>>} */
 export async function restore() {

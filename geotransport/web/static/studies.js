@@ -1,5 +1,6 @@
 // The longer questions: the best depots with how sure that is, and the delivery rounds.
 
+import { applied, changesBetween } from "./changes.js";
 import { withoutTrial } from "./depots.js";
 import { button, byId, element, fill } from "./dom.js";
 import { saveAs } from "./downloads.js";
@@ -67,19 +68,22 @@ class Question {
   }
 }
 
+/** A new question is asked of the study as it was before the last answer was tried. */
+const untried = () => applied(withoutTrial(opened()), opened().untry ?? []);
+
 /** The study with the sites that were chosen, as a what-if. @param {Site[]} chosen */
 function tryThese(chosen) {
-  const study = withoutTrial(opened());
+  const study = untried();
   const isChosen = new Set(chosen.map(({ id }) => id));
   const candidates = study.sites.filter((site) => site.candidate);
   const decided = withSites(study, new Map(candidates.map(({ id }) => [id, { closed: !isChosen.has(id) }])));
   const added = chosen
     .filter(({ id }) => candidates.every((site) => site.id !== id))
-    .map((site) => newSite(casesOf(opened()), { ...site, candidate: false }));
+    .map((site) => newSite(casesOf({ ...opened(), study }), { ...site, candidate: false }));
   const rules = { ...study.settings.rules, choose: candidates.length ? chosen.length - added.length : null };
   const tried = { ...decided, sites: [...decided.sites, ...added], settings: { ...study.settings, rules } };
   byId("depots-found").focus({ preventScroll: true });
-  tryOut("try the best depots", () => tried, { trial: null });
+  tryOut("try the best depots", () => tried, { trial: null, untry: changesBetween(tried, study) });
 }
 
 const depots = new Question("Choosing depots", byId("depots-found"));
@@ -103,7 +107,7 @@ form.onsubmit = (event) => {
     ...(isSure && { draws: number("draws"), demand_spread: share("demand"), rate_spread: share("prices") }),
   };
   depots.ask(
-    withoutTrial(opened()),
+    untried(),
     asked,
     ({ opened: chosen = [] }) =>
       chosen.length > 0 && button("Try these", () => tryThese(chosen), { className: "small primary" }),

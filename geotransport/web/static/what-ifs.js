@@ -35,7 +35,7 @@ watch(
 
 /** The button goes out of sight, so the focus moves on. @param {string} label @param {(work: Work) => Partial<Work>} step */
 const act = (label, step) => () => {
-  commit(label, step(opened()));
+  commit(label, { untry: [], ...step(opened()) });
   byId("open-scenarios").focus();
 };
 byId("pin").onclick = act("pin the baseline", ({ study }) => ({ baseline: study, trial: null }));
