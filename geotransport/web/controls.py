@@ -30,7 +30,8 @@ _CONTROLS = {
     "encoding": "the encoding",
     "max_points": "`geotransport tradeoff --max-points`",
     "out": "“Download”",
-    "service": "“Service targets”",
+    "service": "“Service targets” under Settings",
+    "inbound_rate": "“Rate into depots”",
     "periods": "“Plan period by period” under Data",
     "date_order": "the order of dates",
     "max_left_out": "“Lines that may be left out”",
@@ -43,7 +44,7 @@ _CONTROLS = {
     "demand_spread": "“Demand may be off by”",
     "rate_spread": "“Prices may be off by”",
     "anywhere": "“Any town”",
-    "objective": "“Aim”",
+    "objective": "This aim",
     "through": "“pass-through”",
 }
 SERVICES = ("roads", "geocoder", "fill_gaps", "truck_height_m", "truck_weight_t", "truck_length_m")
@@ -57,6 +58,11 @@ def as_control(name: str, value: str | None) -> str:
         return f"`geotransport serve --{key_of(name)}{f' {value}' if value else ''}`"
     control = _CONTROLS.get(name, f"“{key_of(name).replace('-', ' ').capitalize()}”")
     return f"{control} “{value}”" if value and name in ("decimal", "encoding", "emissions") else control
+
+
+def as_depot_control(name: str, value: str | None) -> str:
+    """The question about depots has its own box for their number."""
+    return "“How many”" if name == "choose" else as_control(name, value)
 
 
 def refusal_of_control(key: str, kind: str, message: str) -> str:

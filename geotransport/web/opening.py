@@ -18,7 +18,7 @@ from geotransport.model.clock import Clock
 from geotransport.model.edits import default_lane_count
 from geotransport.model.facilities import as_facilities
 from geotransport.model.lanes import Lanes
-from geotransport.model.notices import Notice
+from geotransport.model.notices import Notice, listing
 from geotransport.model.options import Geography, Options, Rounds, SavedRoads, Tariff, among, given, option
 from geotransport.model.problem import Draft, Problem
 from geotransport.model.settings import Settings
@@ -72,6 +72,7 @@ def open_files(source: Source, services: Geography, *, is_partial: bool) -> tupl
     found.tables = [] if draft.is_saved and not beside else tables_in(inputs, labels)
     if source.beside:
         found.study = _extended(source.beside, found.study)
+        found.warnings += _repeats(source.beside, found.study)
     return found, draft
 
 
@@ -97,6 +98,13 @@ def _extended(before: Study, after: Study) -> Study:
     ]
     kept = {name: getattr(before, name) for name in ("barred", "time_limit_s", "rounds")}
     return after.model_copy(update={"sites": sites, "unit": after.unit or before.unit, **kept})
+
+
+def _repeats(before: Study, after: Study) -> list[Notice]:
+    ids, known = {site.id for site in before.sites}, {(site.name, site.role) for site in before.sites}
+    again = [site.id for site in after.sites if site.id not in ids and (site.name, site.role) in known]
+    message = f"The study had sites of these names already, and now has both: {listing(again)}. Undo takes them back."
+    return [Notice("repeated-site", message, tuple(again))] if again else []
 
 
 def open_network(network: Network, files: list[tuple[str, bytes]], options: Options) -> Understood:

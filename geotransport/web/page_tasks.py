@@ -17,13 +17,14 @@ from geotransport.model import terms
 from geotransport.model.changes import share_currency
 from geotransport.model.clock import Clock
 from geotransport.model.notices import listing
-from geotransport.model.options import Geography, Rounds, given
+from geotransport.model.options import Geography, Rounds, given, worded_by
 from geotransport.model.problem import Draft
 from geotransport.model.progress import announce
 from geotransport.render.differences import comparison_remarks
 from geotransport.render.findings import Findings
 from geotransport.studies.history.bridge import bridge_of
 from geotransport.studies.savings.saving import saving_between
+from geotransport.web.controls import as_depot_control
 from geotransport.web.findings import depots_view, plan_details, rounds_view
 from geotransport.web.opening import open_files
 from geotransport.web.page_messages import Cases, DepotOptions, Download, Question, Source, Understood
@@ -124,7 +125,8 @@ class PageTasks:
             options["min_population"] = fitting_population(network._problem.sites)
             options["stocked"] = not asked.through and network._problem.draft.carriage.drops is not None
         options |= {"supply": per_period(asked.supply, network), "workers": asked.draws and 1}
-        found = locate_depots(network, close=closed, time_limit_s=study.time_limit_s, **given(options))
+        with worded_by(as_depot_control):
+            found = locate_depots(network, close=closed, time_limit_s=study.time_limit_s, **given(options))
         today = None if asked.rounds else self._today(question)
         return replace(found, _current=today and with_bill(today, origin))
 

@@ -33,6 +33,7 @@ class Model(BaseModel):
 
 class _Site(Model):
     id: Annotated[str, Field(min_length=1)]
+    name: str | None = None
     role: Role
     quantity: Cell = None
     unlimited: bool = False
@@ -130,7 +131,7 @@ class Choices(Model):
     time_limit_s: Annotated[float, Field(gt=0)] | None = 60.0
     """When an integer search stops, with its best plan so far."""
     rounds: Rounds | None = None
-    """The options of delivery rounds, where the study has them. Its plan still prices direct trips."""
+    """The options of delivery rounds, where the study has them. Its plan still prices each lane by itself."""
 
 
 class Study(Choices):

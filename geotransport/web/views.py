@@ -23,6 +23,9 @@ from geotransport.web.drafts import is_doubt, site_records
 from geotransport.web.study import Study
 
 _MOST_CHANGES = 200
+_NO_ROUNDS = (
+    "These totals price each lane by itself, one way. What the rounds cost as driven is under Rounds."
+)
 Against = tuple[Outcome, Saving]
 """An earlier plan, and what this one saves over it."""
 
@@ -42,7 +45,13 @@ def plan_view(study: Study, outcome: Outcome, **others: Against | None) -> dict[
         "headline": wording.headline(outcome),
         "proof": wording.proof_sentence(outcome),
         "figures": [asdict(figure) for figure in key_figures(outcome)],
-        "basis": " ".join([wording.basis_line(outcome), *stocking_notes(outcome, pinned or others["today"])]),
+        "basis": " ".join(
+            [
+                wording.basis_line(outcome),
+                *stocking_notes(outcome, pinned or others["today"]),
+                *[_NO_ROUNDS] * bool(study.rounds),
+            ]
+        ),
         "assumptions": wording.assumptions(outcome),
         "credits": " · ".join(wording.credit_lines(outcome, on_map=has_map)),
         "warnings": [

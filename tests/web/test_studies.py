@@ -65,6 +65,13 @@ def test_files_are_dropped_one_after_the_other(browse, cli, write_csv):
     button(page, "Back to baseline").click()
     expect_cost(page, cli("solve", plants, shops, card, "--json").json["totals"]["cost"])
 
+    # A corrected file takes its own place, and every file's columns can still be corrected.
+    drop(page, write_csv("town,demand\nDijon,2\nGrenoble,5", "shops.csv"))
+    button(page, "More for this one").click()
+    expect_cost(page, cli("solve", plants, shops, card, "--json").json["totals"]["cost"])
+    tab(page, "Data")
+    expect(page.locator("#data legend")).to_contain_text(["plants.csv", "shops.csv", "card.csv"])
+
 
 def test_namesakes_differ_and_a_postcode_is_found(browse):
     page = browse()
@@ -239,3 +246,15 @@ def test_a_second_question_has_all_the_candidates_again(browse):
     expect(page.locator("#depots-found")).to_contain_text(
         "Opening Orléans cross-dock and Nîmes warehouse", **LONG
     )
+
+
+def test_a_file_adds_to_sites_that_were_entered_by_hand(browse, write_csv):
+    page = browse()
+    button(page, "Start from an empty map").click()
+    button(page, "Add a site…").click()
+    page.keyboard.type("Lyon\n")
+    page.locator("#matches button").first.click()
+    drop(page, write_csv("town,supply,demand\nLyon,3,\nDijon,,4", "more.csv"))
+    expect(page.locator("#figures")).to_contain_text("Delivered4 units", **PATIENCE)
+    tab(page, "Notes")
+    expect(page.locator("#notes")).to_contain_text("had sites of these names already")

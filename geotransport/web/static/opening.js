@@ -67,7 +67,7 @@ const USES = {
     const work = opened();
     const data = applied(answer.study, changesBetween(sure(work.read).study, work.data));
     commit("read the files again", { ...withData(work, data), ...readingOf(input, answer) });
-    update({ isChoosingInput: false });
+    update({ isChoosingInput: false, adding: null });
   },
 };
 
@@ -96,19 +96,26 @@ export async function open(input) {
 
 /** The files of the open study, with other options and perhaps more files. @param {Partial<Input>} changes */
 export async function readAgain({ files = [], ...changes }) {
-  const { name, source, read } = opened();
+  const { name, source, read, data } = opened();
   const earlier = JSON.parse(await sure(source).text());
   const kept = earlier.files.filter((file) => files.every((other) => other.name !== file.name));
   const input = { ...earlier, ...changes, files: [...kept, ...files], warnings: read?.fileWarnings };
-  return open({ ...input, name, purpose: "again" });
+  return open({ ...input, name, settings: data.settings, purpose: "again" });
 }
 
-/** A history is read again with them, so that its bill meets a new rate card. @param {Input} input */
+/**
+ * They are read together with the study's own files, and replace any of the same name. Where those no longer tell
+ * which sites there are, they are read beside the study as it stands.
+ * @param {Input} input
+ */
 export function addToStudy(input) {
   const { data, read, source } = opened();
-  return read?.hasMore && source
+  const isKnown = input.files.some(({ name }) => read?.tables.some(({ label }) => label.startsWith(name)));
+  const hasOwnSites =
+    read && changesBetween(read.study, data).some(({ kind }) => kind === "add" || kind === "remove");
+  return source && read?.tables.length && (read.hasMore || isKnown || !hasOwnSites)
     ? readAgain({ files: input.files })
-    : open({ ...input, purpose: "more", beside: data, settings: data.settings, periods: false });
+    : open({ ...input, purpose: "more", beside: data, settings: data.settings });
 }
 
 const encoded = (file) =>
