@@ -57,6 +57,8 @@ def as_control(name: str, value: str | None) -> str:
     if name in SERVICES:
         return f"`geotransport serve --{key_of(name)}{f' {value}' if value else ''}`"
     control = _CONTROLS.get(name, f"“{key_of(name).replace('-', ' ').capitalize()}”")
+    if name == "service" and value:
+        return f"“{value}” in {control}"
     return f"{control} “{value}”" if value and name in ("decimal", "encoding", "emissions") else control
 
 

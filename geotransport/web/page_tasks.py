@@ -16,7 +16,8 @@ from geotransport.io.documents import plan_document
 from geotransport.model import terms
 from geotransport.model.changes import share_currency
 from geotransport.model.clock import Clock
-from geotransport.model.notices import listing
+from geotransport.model.methods import OWN_PLAN
+from geotransport.model.notices import Notice, listing
 from geotransport.model.options import Geography, Rounds, given, worded_by
 from geotransport.model.problem import Draft
 from geotransport.model.progress import announce
@@ -39,7 +40,22 @@ _MOST_WHAT_IFS = 50
 def against(before: Plan | None, after: Plan, study: Study) -> Against | None:
     if before is None:
         return None
-    return before._outcome, saving_between(before._outcome, after._outcome, Clock(study.time_limit_s))
+    saving = saving_between(before._outcome, after._outcome, Clock(study.time_limit_s))
+    lost = _lost_flows(study, before) if before._outcome.method == OWN_PLAN else ()
+    return before._outcome, replace(saving, caveats=(*lost, *saving.caveats))
+
+
+def _lost_flows(study: Study, today: Plan) -> tuple[Notice, ...]:
+    assert study.current_flows is not None
+    named = dict.fromkeys([*study.current_flows.senders, *study.current_flows.receivers])
+    known = set(today._outcome.problem.sites.id)
+    if not (gone := [id for id in named if id not in known]):
+        return ()
+    message = (
+        f"Today's flows lack the lanes of {listing(gone)}, deleted from the data. "
+        "To see what giving up a site saves, undo that and close it."
+    )
+    return (Notice("flows-cut", message, tuple(gone)),)
 
 
 def per_period(quantity: float | None, network: Network) -> float | None:

@@ -70,7 +70,7 @@ def test_files_are_dropped_one_after_the_other(browse, cli, write_csv):
     button(page, "More for this one").click()
     expect_cost(page, cli("solve", plants, shops, card, "--json").json["totals"]["cost"])
     tab(page, "Data")
-    expect(page.locator("#data legend")).to_contain_text(["plants.csv", "shops.csv", "card.csv"])
+    expect(page.locator("#data legend")).to_contain_text(["plants.csv", "card.csv", "shops.csv"])
 
 
 def test_namesakes_differ_and_a_postcode_is_found(browse):

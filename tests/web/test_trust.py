@@ -69,6 +69,14 @@ def test_no_what_if_changes_todays_cost(small, write_csv):
     expect(small.locator("#against")).to_contain_text("Against today's flows: Cost 4,716.00 EUR")
 
 
+def test_deleting_a_site_from_the_data_says_what_today_lacks(small, write_csv):
+    add_today(small, write_csv)
+    tab(small, "Sites")
+    button(small, "More about Y").click()
+    button(small, "Delete the site").click()
+    expect(small.locator("#caveats")).to_contain_text("Today's flows lack the lanes of Y", **PATIENCE)
+
+
 def test_a_trial_depot_shows_its_own_saving(browse, cli, towns, write_csv):
     page = browse()
     open_poland(page)
