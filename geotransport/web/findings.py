@@ -18,6 +18,10 @@ from geotransport.studies.statement.sources import plan_statement
 from geotransport.web.drafts import site_records
 
 _MOST_ROWS = 60
+_FROM_NONE = (
+    "The saving here counts from the network with no candidate open. "
+    "The totals beside the map count from the baseline, which opens those that pay."
+)
 _LOOK = Look(title="", dpi=130)
 
 
@@ -67,6 +71,8 @@ def depots_view(study: DepotStudy) -> dict[str, Any]:
         findings = replace(
             findings, remarks=[*findings.remarks, MODEL_AGAINST_MODEL], tables=[bridge, *findings.tables]
         )
+    if study._study.before is not None and not study._study.request.anywhere:
+        findings = replace(findings, remarks=[*findings.remarks, _FROM_NONE])
     sites = after.problem.sites
     return findings_view(findings) | {
         "opened": site_records(sites.take(sites.rows_of(np.array(study.opened, dtype=object))), ()),

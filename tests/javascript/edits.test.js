@@ -74,14 +74,9 @@ test("a lane is barred once, and in one direction", () => {
   assert.deepEqual(edits.withBar(both, "Lyon", "Dijon", false).barred, [["Dijon", "Lyon"]]);
 });
 
-test("an id follows its name into lanes, flows and bars", () => {
-  const ends = { from: ["Lyon"], to: ["Dijon"] };
-  const before = study({ lanes: ends, current_flows: { ...ends, units: [3] }, barred: [["Lyon", "Dijon"]] });
-  const { id, study: after } = renamed(before, "Dijon", "Beaune");
-  assert.equal(id, "Beaune");
-  assert.deepEqual(after.lanes, { from: ["Lyon"], to: ["Beaune"] });
-  assert.deepEqual(after.current_flows, { from: ["Lyon"], to: ["Beaune"], units: [3] });
-  assert.deepEqual(after.barred, [["Lyon", "Beaune"]]);
+test("an id follows its name into bars", () => {
+  const { id, study: after } = renamed(study({ barred: [["Lyon", "Dijon"]] }), "Dijon", "Beaune");
+  assert.deepEqual([id, after.barred], ["Beaune", [["Lyon", "Beaune"]]]);
 });
 
 test("an id that is a code outlasts a change of name", () => {
@@ -139,8 +134,14 @@ test("a supply that is still text does not spoil the typical one", () => {
   assert.equal(typicalSupply(40, "1e3", 20), 30);
 });
 
-test("an id stays where deliveries or periods hang on it", () => {
-  for (const tables of [{ freight: { deliveries: {} } }, { calendar: {} }])
+test("an id stays where another table hangs on it, so that the table can be read again", () => {
+  const ends = { from: ["Lyon"], to: ["Dijon"] };
+  for (const tables of [
+    { lanes: ends },
+    { current_flows: ends },
+    { freight: { deliveries: {} } },
+    { calendar: {} },
+  ])
     assert.equal(renamed(study(tables), "Dijon", "Beaune").id, "Dijon");
 });
 

@@ -74,8 +74,8 @@ interface Settings {
   distance_unit?: "km" | "mi" | null;
   unit_name?: string | null;
 }
-/** What changes with the unit of distance. */
-type Measure = "distance" | "rate";
+/** What is shown in another unit than it is stored in. */
+type Measure = "distance" | "rate" | "share";
 
 interface Study {
   sites: Site[];
@@ -85,7 +85,11 @@ interface Study {
   barred: [from: string, to: string][];
   time_limit_s: number | null;
   rounds?: RoundOptions | null;
-  freight?: { rates: { count: number } | null; fitted: object | null; deliveries: object | null } | null;
+  freight?: {
+    rates: { count: number; columns: { source: string | string[] } } | null;
+    fitted: object | null;
+    deliveries: object | null;
+  } | null;
   calendar?: object | null;
 }
 

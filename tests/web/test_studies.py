@@ -72,6 +72,11 @@ def test_files_are_dropped_one_after_the_other(browse, cli, write_csv):
     tab(page, "Data")
     expect(page.locator("#data legend")).to_contain_text(["plants.csv", "card.csv", "shops.csv"])
 
+    drop(page, dearer := write_csv("price,per,base\n3,km,20", "next year.csv"))
+    button(page, "More for this one").click()
+    button(page, "Use only the new card").click()
+    expect_cost(page, cli("solve", plants, shops, dearer, "--json").json["totals"]["cost"])
+
 
 def test_namesakes_differ_and_a_postcode_is_found(browse):
     page = browse()

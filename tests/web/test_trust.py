@@ -105,6 +105,22 @@ def test_a_trial_depot_shows_its_own_saving(browse, cli, towns, write_csv):
     expect(page.locator("#figures .delta").first).to_have_text(own)
 
 
+def test_a_price_as_a_what_if_shows_its_change_and_is_no_saving(small):
+    small.get_by_label("Edits are what-ifs").check()
+    tab(small, "Settings")
+    enter(small, "Rate", "2")
+    expect(small.locator("#figures .delta").first).to_have_text(
+        "no change on equal terms; −496.00 EUR as it stands"
+    )
+
+
+def test_a_corrected_file_counts_after_a_rename(small, write_csv):
+    enter(small, "Name: X", "Acme")
+    tab(small, "Data")
+    small.set_input_files("#more-files", write_csv(LANES.replace("A,X,100", "A,X,150"), "lanes.csv"))
+    expect_cost(small, 1100 * 2.62)
+
+
 def test_going_back_keeps_the_data_entered_since(small, write_csv):
     small.get_by_label("Open: B").uncheck()
     enter(small, "Quantity: X", "5")

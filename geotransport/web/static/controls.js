@@ -29,7 +29,7 @@ export function control(kind, label, spec) {
   const useNumber = (value) => use(value === null ? blank : value * storedPerShown(opened().study, measure));
   input.onchange = () => {
     if (input instanceof HTMLSelectElement) use(input.value);
-    else if (kind === "number") readBox(input, { isCount: measure !== "rate" }, useNumber);
+    else if (kind === "number") readBox(input, { isCount: !measure || measure === "distance" }, useNumber);
     else use(kind === "switch" ? input.checked : input.value.trim() || blank);
   };
   const made = field(label, hint, input);

@@ -58,7 +58,9 @@ export const UNLOCATED = { lat: null, lon: null, matched: null, doubt: null };
 /** @param {Study[]} cases @param {Site} site @param {string} typed */
 export function renaming(cases, { id, name: old }, typed) {
   const name = tidy(typed);
-  const isFixed = cases.some(({ freight, calendar }) => freight?.deliveries || calendar);
+  const isFixed = cases.some(
+    (each) => each.lanes || each.current_flows || each.freight?.deliveries || each.calendar,
+  );
   const follows = name && !isFixed && (id === old || id.startsWith(`${old} (`));
   return { name, id: follows ? freeId(cases, name, id) : id };
 }
@@ -68,16 +70,8 @@ export function renaming(cases, { id, name: old }, typed) {
 export function renamed(study, id, to) {
   const site = siteOf(study, id);
   const swap = (ids) => ids.map((other) => (other === id ? to.id : other));
-  /** @template {Ends} T @param {T | null} pairs */
-  const swapEnds = (pairs) => pairs && { ...pairs, from: swap(pairs.from), to: swap(pairs.to) };
   const wasLookedUp = site?.matched && !site.town && !site.address && !site.postcode && !site.added;
-  const { lanes, current_flows: flows, barred } = study;
-  const linked = {
-    ...study,
-    lanes: swapEnds(lanes),
-    current_flows: swapEnds(flows),
-    barred: barred.map(swap),
-  };
+  const linked = { ...study, barred: study.barred.map(swap) };
   const doubt = wasLookedUp && { doubt: `It was renamed, and is still placed at ${site.matched}.` };
   return withSite(linked, id, { ...to, ...doubt });
 }

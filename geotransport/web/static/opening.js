@@ -68,8 +68,25 @@ const USES = {
     const data = applied(answer.study, changesBetween(sure(work.read).study, work.data));
     commit("read the files again", { ...withData(work, data), ...readingOf(input, answer) });
     update({ isChoosingInput: false, adding: null });
+    offerOneCard(cardsOf(work.data), answer);
   },
 };
+
+/** The files or sheets that the rates came from. @param {Study} study */
+const cardsOf = ({ freight }) =>
+  freight?.fitted ? [] : [...new Set([freight?.rates?.columns.source ?? []].flat())];
+
+/** A second card may be another carrier's, or next year's. @param {string[]} earlier @param {Opened} answer */
+function offerOneCard(earlier, { study, tables }) {
+  const added = cardsOf(study).filter((label) => !earlier.includes(label));
+  if (!earlier.length || !added.length) return;
+  const others = tables.map(({ label }) => label).filter((label) => !earlier.includes(label));
+  const isIn = (labels, name) => labels.some((label) => label.startsWith(name));
+  const isReplaced = ({ name }) => isIn(earlier, name) && !isIn(others, name);
+  tell(`${added.join(", ")} now stands beside ${earlier.join(", ")}, so prices come from both.`, {
+    "Use only the new card": () => readAgain({}, isReplaced),
+  });
+}
 
 /** @param {Input} input */
 export async function open(input) {
@@ -94,11 +111,14 @@ export async function open(input) {
   }
 }
 
-/** The files of the open study, with other options and perhaps more files. @param {Partial<Input>} changes */
-export async function readAgain({ files = [], ...changes }) {
+/** The files of the open study, with other options and perhaps more files. */
+/** @param {Partial<Input>} changes @param {(file: Upload) => boolean} isDropped */
+export async function readAgain({ files = [], ...changes }, isDropped = () => false) {
   const { name, source, read, data } = opened();
   const earlier = JSON.parse(await sure(source).text());
-  const kept = earlier.files.filter((file) => files.every((other) => other.name !== file.name));
+  const kept = earlier.files.filter(
+    (file) => !isDropped(file) && files.every((other) => other.name !== file.name),
+  );
   const input = { ...earlier, ...changes, files: [...kept, ...files], warnings: read?.fileWarnings };
   return open({ ...input, name, settings: data.settings, purpose: "again" });
 }

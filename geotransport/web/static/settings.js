@@ -102,8 +102,8 @@ const GROUPS = {
     }),
     rateCard,
     control("number", "Fuel surcharge, %", {
-      get: (study) => 100 * (study.settings.rates.fuel_surcharge ?? 0),
-      set: (study, percent) => withValue(study, "settings.rates.fuel_surcharge", Number(percent) / 100),
+      path: "settings.rates.fuel_surcharge",
+      measure: "share",
       blank: 0,
       isShown: hasCard,
     }),

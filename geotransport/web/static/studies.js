@@ -86,6 +86,9 @@ function tryThese(chosen) {
   tryOut("try the best depots", () => tried, { trial: null, untry: changesBetween(tried, study) });
 }
 
+/** @param {FormData} given */
+const mayRoute = (given) => Boolean(state.work?.study.rounds) && given.get("objective") === "cost";
+
 const depots = new Question("Choosing depots", byId("depots-found"));
 form.onsubmit = (event) => {
   event.preventDefault();
@@ -93,10 +96,7 @@ form.onsubmit = (event) => {
   const given = new FormData(form);
   const number = (name) => (given.get(name) ? Number(given.get(name)) : null);
   const share = (name) => (number(name) ?? 0) / 100 || null;
-  const [anywhere, rounds] = [
-    given.get("where") === "anywhere",
-    given.has("rounds") && Boolean(opened().study.rounds),
-  ];
+  const [anywhere, rounds] = [given.get("where") === "anywhere", given.has("rounds") && mayRoute(given)];
   const isSure = given.has("sure") && !rounds && given.get("objective") === "cost";
   const asked = {
     anywhere,
@@ -117,7 +117,7 @@ form.onsubmit = (event) => {
 /** Only the controls that bear on the question are shown. */
 function tidyForm() {
   const given = new FormData(form);
-  const isByRounds = Boolean(state.work?.study.rounds);
+  const isByRounds = mayRoute(given);
   const mayDraw = !(isByRounds && given.has("rounds")) && given.get("objective") === "cost";
   const isShown = {
     choose: given.get("objective") !== "fewest",

@@ -6,8 +6,10 @@ const KM_IN_A_MILE = 1.609344;
 export const inMiles = (study) => study.settings.distance_unit === "mi";
 
 /** What is stored, for 1 that is typed or shown. @param {Study} study @param {Measure} [measure] */
-export const storedPerShown = (study, measure) =>
-  !measure || !inMiles(study) ? 1 : measure === "distance" ? KM_IN_A_MILE : 1 / KM_IN_A_MILE;
+export function storedPerShown(study, measure) {
+  const km = inMiles(study) ? KM_IN_A_MILE : 1;
+  return measure ? { distance: km, rate: 1 / km, share: 0.01 }[measure] : 1;
+}
 
 /** @param {Study} study @param {unknown} value @param {Measure} [measure] */
 export const asShown = (study, value, measure) =>

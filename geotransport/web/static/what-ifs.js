@@ -7,6 +7,12 @@ import { baseOf, whatIfs } from "./work.js";
 
 const MOST_SHOWN = 8;
 
+/** The button goes out of sight, so the focus moves on. @param {string} label @param {(work: Work) => Partial<Work>} step */
+const act = (label, step) => () => {
+  commit(label, { untry: [], ...step(opened()) });
+  byId("open-scenarios").focus();
+};
+
 watch(
   ({ work, failure }) => [work, failure],
   (work, failure) => {
@@ -15,7 +21,7 @@ watch(
     const chips = changes.slice(0, MOST_SHOWN).map((change) => {
       const text = described(change, base);
       const others = changes.filter((other) => other !== change);
-      const drop = () => commit(`take back “${text}”`, { study: applied(base, others) });
+      const drop = act(`take back “${text}”`, () => ({ study: applied(base, others) }));
       return button(`${text} ×`, drop, {
         className: "small chip",
         ariaLabel: `Take back: ${text}`,
@@ -33,11 +39,6 @@ watch(
   },
 );
 
-/** The button goes out of sight, so the focus moves on. @param {string} label @param {(work: Work) => Partial<Work>} step */
-const act = (label, step) => () => {
-  commit(label, { untry: [], ...step(opened()) });
-  byId("open-scenarios").focus();
-};
 byId("pin").onclick = act("pin the baseline", ({ study }) => ({ baseline: study, trial: null }));
 byId("unpin").onclick = act("unpin the baseline", () => ({ baseline: null }));
 byId("revert").onclick = act("go back to the baseline", (work) => ({ study: baseOf(work), trial: null }));
