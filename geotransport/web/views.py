@@ -108,10 +108,10 @@ def _against(before: Outcome, saving: Saving, after: Outcome) -> dict[str, Any]:
                 "sign": gain,
             }
         elif footing:
-            deltas[label] = {
-                "text": "no fair comparison" if less is None else f"no change{footing}",
-                "sign": 0,
-            }
+            text = "no fair comparison" if less is None else f"no change{footing}"
+            if saving.total:
+                text += f"; {'−' if sign * saving.total > 0 else '+'}{style(abs(saving.total))} as it stands"
+            deltas[label] = {"text": text, "sign": 0}
     changes = lane_changes(before, after)
     return {
         "totals": wording.totals_line(before),
