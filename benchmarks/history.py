@@ -16,7 +16,6 @@ import geotransport as gt
 from geotransport.geo.postcodes.directory import find_postcode
 
 SIZES = ("100000x2000", "1000000x20000")
-GOALS = {1_000_000: "60 s, 2 GB"}
 SITES = {"Plant West": "89502", "Plant East": "43215", "Depot South": "75201", "Depot North": "10451"}
 PEER = "import sys, pandas; pandas.read_csv(sys.argv[1]).groupby(['from', 'to']).kg.sum()"
 JOBS = {"solve": (), "depots": ("--anywhere", "--choose", 2)}
@@ -65,7 +64,7 @@ def _is_mainland(spot):
 
 
 def main() -> None:
-    print_header("Lines", "Destinations", "Command", "Seconds", "Peak MB", "Times pandas", "Status", "Goal")
+    print_header("Lines", "Destinations", "Command", "Seconds", "Peak MB", "Times pandas", "Status")
     for size in sys.argv[1:] or SIZES:
         lines, destinations = map(int, size.split("x"))
         with tempfile.TemporaryDirectory() as scratch:
@@ -82,7 +81,6 @@ def main() -> None:
                     f"{run.peak_mb:,.0f}",
                     f"{run.seconds / peer.seconds:.0f}",
                     document.get("after", document)["status"],
-                    GOALS.get(lines, "") * (command == "solve"),
                 )
 
 

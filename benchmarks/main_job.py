@@ -17,18 +17,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         towns = write_named_towns(Path(scratch, "towns.csv"), 50, 2000)
         jobs = {
-            "`--help`": (["--help"], "0.2 s", bare, "an empty program"),
-            "Poland example": ([EXAMPLES / "poland/towns.csv"], "5 s", imports, "the imports"),
-            "50 × 2,000 named towns": ([towns], "15 s, 1 GB", imports, "the imports"),
+            "`--help`": (["--help"], bare, "an empty program"),
+            "Poland example": ([EXAMPLES / "poland/towns.csv"], imports, "the imports"),
+            "50 × 2,000 named towns": ([towns], imports, "the imports"),
             "USA example, 5,000 flows": (
                 [EXAMPLES / "usa/towns.csv"],
-                "15 s, a 10 MB report",
                 imports,
                 "the imports",
             ),
         }
-        print_header("Job", "Seconds", "Peak MB", "Report MB", "Goal", "Against a peer")
-        for name, (arguments, goal, peer, peer_name) in jobs.items():
+        print_header("Job", "Seconds", "Peak MB", "Report MB", "Against a peer")
+        for name, (arguments, peer, peer_name) in jobs.items():
             is_help = arguments == ["--help"]
             run = run_geotransport(
                 *(arguments if is_help else ["solve", *arguments, "--out", scratch]), repeats=3
@@ -37,7 +36,7 @@ def main() -> None:
             report = Path(scratch, "report.html")
             sizes = ("", "") if is_help else (f"{run.peak_mb:.0f}", f"{report.stat().st_size / 2**20:.1f}")
             ratio = f"{run.seconds / peer.seconds:.1f} × {peer_name}"
-            print_row(name, f"{run.seconds:.2f}", *sizes, goal, ratio)
+            print_row(name, f"{run.seconds:.2f}", *sizes, ratio)
 
 
 if __name__ == "__main__":

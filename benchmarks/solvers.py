@@ -24,13 +24,7 @@ from peers import SOLVERS
 import geotransport as gt
 from geotransport.model.extras import require
 
-GOALS = {
-    (320, 320): "1.2 × the peer + 20 ms",
-    (2000, 2000): "1.2 × the peer + 20 ms",
-    (100, 20_000): "5 × faster",
-    (200, 100_000): "20 × faster, 1 GB",
-    (50, 1_000_000): "30 s, 3 GB",
-}
+SIZES = ((320, 320), (2000, 2000), (100, 20_000), (200, 100_000), (50, 1_000_000))
 PEERS = ("OR-Tools", "POT", "LEMON", "HiGHS", "networkx")
 MOST_LANES = {"HiGHS": 250_000, "networkx": 250_000, "OR-Tools": 2e7, "POT": 2e7, "LEMON": 2e7}
 """Unless it is asked for by name, a peer is spared tables on which it is sure to hit a cap."""
@@ -76,9 +70,8 @@ def compare(family: str, size: tuple[int, int], args: Namespace, path: Path) -> 
         if None not in (result.optimum, ours.optimum) and not math.isclose(result.optimum, ours.optimum):
             sys.exit(f"{family}, {shape}: {peer} finds {result.optimum}, and we find {ours.optimum}.")
     ratio = min(result.seconds for result in peers.values()) / ours.seconds
-    goal = GOALS.get(size, "") if family == "clustered" else ""
     lead = f"{ratio:.2g} ×" if 0 < ratio < 10 else f"{ratio:.0f} ×" if 0 < ratio < math.inf else ""
-    print_row(family, shape, ours.text, *(result.text for result in peers.values()), lead, goal)
+    print_row(family, shape, ours.text, *(result.text for result in peers.values()), lead)
 
 
 def warm_starts(suppliers: int, recipients: int) -> None:
@@ -135,8 +128,8 @@ def main() -> None:
             for family in args.families or FAMILIES[:1]
         ]
     else:
-        cases = [("clustered", size) for size in GOALS] + [(family, (100, 20_000)) for family in FAMILIES[1:]]
-    print_header("Family", "Size", "geotransport", *(args.peers or PEERS), "Fastest peer ÷ ours", "Goal")
+        cases = [("clustered", size) for size in SIZES] + [(family, (100, 20_000)) for family in FAMILIES[1:]]
+    print_header("Family", "Size", "geotransport", *(args.peers or PEERS), "Fastest peer ÷ ours")
     with tempfile.TemporaryDirectory() as scratch:
         for family, size in cases:
             compare(family, size, args, Path(scratch, "table.npz"))

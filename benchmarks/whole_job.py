@@ -12,11 +12,10 @@ from harness import print_header, print_row, run_geotransport
 from instances import write_located_sites
 
 SIZES = ("200x10000", "200x100000")
-GOALS = {(200, 100_000): "60 s, 3 GB"}
 
 
 def main() -> None:
-    print_header("Size", "Seconds", "Peak MB", "GeoJSON MB", "Status", "Goal")
+    print_header("Size", "Seconds", "Peak MB", "GeoJSON MB", "Status")
     for size in sys.argv[1:] or SIZES:
         suppliers, recipients = map(int, size.split("x"))
         with tempfile.TemporaryDirectory() as scratch:
@@ -33,7 +32,6 @@ def main() -> None:
                 f"{run.peak_mb:,.0f}",
                 f"{(out / 'plan.geojson').stat().st_size / 2**20:,.0f}",
                 status.split('"')[3],
-                GOALS.get((suppliers, recipients), ""),
             )
 
 

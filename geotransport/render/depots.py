@@ -160,7 +160,7 @@ def _local_remark(study: DepotFindings) -> list[str]:
     local_km = settings.geography.local_km
     length = f"taken as {terms.length(local_km)}" if local_km else f"free unless {option('local_km')} is set"
     local = wording.claimed(study.local_saving, settings.tariff.currency)
-    return [f"{local} of the saving comes from deliveries inside a new depot's own town, which are {length}."]
+    return [f"Deliveries inside a new depot's own town, which are {length}, add {local} to the saving."]
 
 
 def _mover_remarks(before: Outcome, after: Outcome) -> list[str]:

@@ -13,7 +13,7 @@ from geotransport.model.haulage import Haulage
 from geotransport.model.lanes import ESTIMATED_SOURCES, ROAD
 from geotransport.model.methods import BY_DIRECT_TRIPS, BY_ROUNDS, CLASSIC_METHODS, OWN_PLAN
 from geotransport.model.notices import amount, counted, listing
-from geotransport.model.options import STREET_SOURCES, TRUCK_KMH
+from geotransport.model.options import STREET_SOURCES, TRUCK_KMH, option
 from geotransport.model.outcome import Outcome
 from geotransport.model.vehicle import Vehicle
 from geotransport.planning.freight_cautions import is_by_vehicle_km
@@ -348,7 +348,10 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
         sources.remove("builtin")
     if others := sources - {problem.router.km_source}:
         some = "Some distances" if problem.router.km_source in sources or routers else "Distances"
-        sentences.append(f"{some} are as given{', and are estimates' if others & ESTIMATED_SOURCES else ''}.")
+        local = f", by a table or by {option('local_km')}" if settings.geography.local_km else ""
+        sentences.append(
+            f"{some} are as given{local}{', and are estimates' if others & ESTIMATED_SOURCES else ''}."
+        )
     sentences += [terms.say("Km by {}: {}.", mode, own.description) for mode, own in routers.items()]
     if shows_hours and has_estimated_hours(outcome):
         sentences.append(pace_sentence(settings.geography.pace))
