@@ -11,6 +11,10 @@ a;=1+1;,52.25,21,3,,1.10
 Płock,52.5,19.7,,2,12"""
 
 
+def rows_of(path, sheet=0):
+    return CalamineWorkbook.from_path(path).get_sheet_by_index(sheet, load_merged_cells=False).to_python()
+
+
 @pytest.fixture(autouse=True)
 def inputs(write_csv):
     write_csv(SITES, "sites.csv")
@@ -37,8 +41,7 @@ def test_each_csv_file_has_a_workbook_with_the_same_cells(cli, tmp_path, command
     assert tables
     for path in tables:
         is_plan = path.stem == "flows"
-        book = CalamineWorkbook.from_path(path.with_name("plan.xlsx" if is_plan else f"{path.stem}.xlsx"))
-        rows = book.get_sheet_by_index(int(is_plan)).to_python()
+        rows = rows_of(path.with_name("plan.xlsx" if is_plan else f"{path.stem}.xlsx"), sheet=int(is_plan))
         for cells, texts in zip(rows, csv.reader(path.read_text("utf-8").splitlines()), strict=True):
             for cell, text in zip(cells, texts, strict=True):
                 assert cell == pytest.approx(float(text)) if type(cell) is float else str(cell) == text
@@ -47,7 +50,7 @@ def test_each_csv_file_has_a_workbook_with_the_same_cells(cli, tmp_path, command
 def test_the_workbooks_are_read_back(cli, tmp_path):
     cli("geocode", "sites.csv", "--out", "out", "--excel")
     cli("matrix", "sites.csv", "--out", "out", "--excel", "--roads", "straight")
-    rows = CalamineWorkbook.from_path(tmp_path / "out/geocoded.xlsx").get_sheet_by_index(0).to_python()
+    rows = rows_of(tmp_path / "out/geocoded.xlsx")
     assert rows[1][:4] == ["Łódź", 1.125, "", "007"] and rows[2][:4] == ["a;=1+1;", 3, "", "1.10"]
     again = cli("solve", "out/geocoded.xlsx", "out/lanes.xlsx", "--json").json
     assert {flow["from"]: flow["units"] for flow in again["flows"]} == {"Łódź": 1.125, "a;=1+1;": 0.875}

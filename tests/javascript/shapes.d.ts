@@ -85,12 +85,14 @@ interface Study {
   barred: [from: string, to: string][];
   time_limit_s: number | null;
   rounds?: RoundOptions | null;
-  freight?: {
-    rates: { count: number; columns: { source: string | string[] } } | null;
-    fitted: object | null;
-    deliveries: object | null;
-  } | null;
+  freight?: Freight | null;
   calendar?: object | null;
+}
+
+interface Freight {
+  rates: { count: number; columns: { source: string | string[] } } | null;
+  fitted: object | null;
+  deliveries: object | null;
 }
 
 interface RoundOptions {

@@ -76,7 +76,7 @@ def test_without_positions_all_but_the_map_is_written(cli, write_csv, km_grid, t
     run = cli("rounds", sites, km, "--capacity", 9, "--out", "r", "--excel")
     assert run.status == 0 and "There is no map" in run.err
     assert pd.read_csv(tmp_path / "r/rounds.csv").km.tolist() == [120]
-    assert list(pd.read_excel(tmp_path / "r/rounds.xlsx", None, engine="calamine")) == ["rounds", "stops"]
+    assert list(pd.read_excel(tmp_path / "r/rounds.xlsx", None, engine="openpyxl")) == ["rounds", "stops"]
     assert "A → B" in (tmp_path / "r/report.html").read_text("utf-8")
 
 

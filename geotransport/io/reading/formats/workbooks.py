@@ -75,16 +75,17 @@ def read_workbook(
 def _zipped_pages(data: bytes, archive: ZipFile, label: str) -> Iterator[_Page]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    faults = (_scan_xlsx if "xl/workbook.xml" in archive.namelist() else _scan_ods)(archive, label)
+    is_xlsx = "xl/workbook.xml" in archive.namelist()
+    faults = (_scan_xlsx if is_xlsx else _scan_ods)(archive, label)
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     for about in book.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
-            sheet = book.get_sheet_by_name(about.name)
+            sheet = book.get_sheet_by_name(about.name, load_merged_cells=is_xlsx)
             yield _Page(
                 about.name,
                 sheet.to_python(skip_empty_area=False),
                 about.visible != SheetVisibleEnum.Visible,
-                sheet.merged_cell_ranges or (),
+                (sheet.merged_cell_ranges or ()) if is_xlsx else (),  # Calamine knows none in an ODS.
                 faults.get(about.name, {}),
             )
 
