@@ -108,6 +108,7 @@ def test_assignment_problems_end(seed, pretend_to_circle, monkeypatch):
     }
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(cases(st.integers(0, 4), st.integers(0, 3), rich=False))
 def test_equally_cheap_plans_are_reported_exactly_when_they_exist(case):

@@ -36,6 +36,7 @@ def test_a_share_that_runs_out_counts_only_under_a_limit():
         assert clock.has_run_out is expected
 
 
+@pytest.mark.slow
 def test_demand_is_not_called_impossible_without_proof(network):
     options = {"rules": gt.Rules(single_source=True, meet_demand=True), "time_limit_s": NO_TIME_S}
     for study in (

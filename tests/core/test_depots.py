@@ -95,6 +95,7 @@ def test_choices_and_rankings_agree_with_brute_force(seed, through):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "extra_demand"),
     [
@@ -243,6 +244,7 @@ def test_a_study_writes_its_figures_and_a_report_with_the_alternatives(line, tmp
         gt.write(study, tmp_path / "where.png", figure="opportunity")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_branching_by_district_agrees_with_trying_every_choice(seed, monkeypatch):
     monkeypatch.delattr("geotransport.solvers.highs.run")

@@ -37,6 +37,7 @@ def test_whole_quantities_give_whole_flows(case):
     assert all(flow["units"].is_integer() for flow in gt.solve(case.graph()).to_dict()["flows"])
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(data=st.data(), rows=st.integers(1, 5), columns=st.integers(1, 5))
 def test_badly_scaled_data_agree_with_networkx_in_exact_arithmetic(data, rows, columns):
@@ -89,6 +90,7 @@ def test_delivery_comes_before_cost():
     assert (plan.cost, plan.totals.unmet) == (2e6, 0)
 
 
+@pytest.mark.slow
 @given(cases().filter(lambda case: not any(least for _, least, _ in case.lanes.values())))
 @settings(max_examples=60)
 def test_a_price_is_what_one_more_unit_changes(case):

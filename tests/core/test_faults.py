@@ -38,6 +38,7 @@ def test_a_fault_holds_its_place_apart_from_its_words(write_csv):
     assert all(fault.code == "bad-value" and fault.remedy and "towns" not in fault.cause for fault in faults)
 
 
+@pytest.mark.slow
 def test_no_message_below_the_command_line_names_a_flag():
     package, found = Path(gt.__file__).parent, []
     for path in set(package.rglob("*.py")) - {*package.glob("cli/*.py"), package / "web/controls.py"}:

@@ -52,6 +52,7 @@ def test_the_front_agrees_with_brute_force(feature, emissions):
         )
 
 
+@pytest.mark.slow
 def test_the_case_study_has_three_points(cli, examples, tmp_path):
     flags = "--emissions", "per-lane", "--json", "--out", "out", "--dpi", 40
     front = cli("tradeoff", examples / "case-study/costs.csv", *flags).json
@@ -66,6 +67,7 @@ def test_proportional_co2_is_said_to_be(poland):
     assert "cheapest plan is already the cleanest" in str(front)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [gt.Rules(), gt.Rules(single_source=True)], ids=["linear", "integer"])
 def test_a_long_front_gives_a_spread_with_both_ends(write_csv, rules):
     # Each recipient can save 10 km for an extra cost of its number.

@@ -44,6 +44,7 @@ def test_any_mix_of_features_agrees_with_the_textbook_model(seed):
     assert answer(case) == (expected and pytest.approx(expected[:2], rel=1e-6, abs=1e-4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 112))
 def test_the_ways_of_a_large_network_agree_too(seed, as_if_large):
     features = [feature for feature in some_features(seed) if feature not in ("single source", "co2 cap")]
@@ -137,6 +138,7 @@ def test_no_prices_can_lift_the_bound_above_the_optimum(seed):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "capacity", "optimum"), [("capa", 12000, 17765201.949), ("capb", 8000, 13082516.496)]
 )
@@ -193,6 +195,7 @@ def test_a_start_is_never_bettered_by_a_worse_plan(wide):
     assert gt.solve(wide.network(), start=best, time_limit_s=1e-9).cost == best.cost
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_one_ctrl_c_ends_highs_and_keeps_the_plan(tmp_path):
     network = layered(2, ["products"], recipients=150, depots=12).network()

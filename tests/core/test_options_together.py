@@ -86,6 +86,7 @@ def without_settings(document):
     return list(map(without_settings, document)) if isinstance(document, list) else document
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_no_option_is_silently_ignored(cli, write_csv, command):
     write_csv(SITES, "sites.csv")

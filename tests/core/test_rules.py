@@ -106,10 +106,12 @@ def assert_stopped_honestly(plan, cause):
     assert any(warning.code == "search-stopped" and cause in warning.message for warning in plan.warnings)
 
 
+@pytest.mark.slow
 def test_a_time_limit_gives_the_best_plan_so_far(hard):
     assert_stopped_honestly(gt.solve(hard, time_limit_s=0.3), "Time ran out")
 
 
+@pytest.mark.slow
 def test_ctrl_c_gives_the_best_plan_so_far(hard):
     class Impatient:
         def announce(self, text, is_search):

@@ -29,6 +29,7 @@ def files(write_csv):
     return write_csv(SITES, "sites.csv"), write_csv(LANES, "lanes.csv")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("targets", "cost", "shares"),
     [
@@ -208,6 +209,7 @@ def test_every_objective_agrees_with_another_model(seed):
     assert study.after.cost == case.best("cost", **held, longest_km=longest_km, opened=study.opened)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_covering_agrees_with_trying_every_choice(seed):
     random = np.random.default_rng(seed)

@@ -82,6 +82,7 @@ def assert_same_optimum(plan, expected):
     assert plan.totals.units == pytest.approx(expected.totals.units, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("quantities", "costs"),
     [(WHOLE, WHOLE), (DECIMAL, DECIMAL), (THIRDS, THIRDS), (WHOLE, st.integers(-9, 9))],

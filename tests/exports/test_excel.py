@@ -22,6 +22,7 @@ def inputs(write_csv):
     write_csv("[[grid]]\nscale-demand = [0.5]", "study.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

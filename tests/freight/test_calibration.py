@@ -35,6 +35,7 @@ def charges(card, km, kg, **columns):
     return gt.price(loads, card).shipments.charge.to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TARIFFS)
 def test_a_known_tariff_is_found_and_never_falls_with_km_or_weight(name):
     found = gt.calibrate(history(TARIFFS[name]))
@@ -75,6 +76,7 @@ def test_ordinary_surcharges_stay_in_the_total():
     assert total == pytest.approx(shipments.freight.sum(), rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("column", "names"), [("carrier", ("Cheap", "Dear")), ("mode", ("road", "air"))])
 def test_carriers_and_modes_are_fitted_apart(column, names):
     shipments = history(TARIFFS["linear"], 800).assign(**{column: np.tile(names, 400)})
@@ -126,6 +128,7 @@ def test_the_study_that_calibrate_writes_repeats_the_bill(cli, tmp_path):
     assert today["totals"]["cost"] == pytest.approx(shipments.freight.sum(), rel=0.01)
 
 
+@pytest.mark.slow
 def test_real_parcels_are_priced_nearly_as_well_as_by_gradient_boosting(shared):
     holdout = gt.calibrate(shared / "history/olist-2017.csv.gz", country="BR", roads="straight").holdout
     assert holdout["error"] <= 0.28

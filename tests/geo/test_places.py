@@ -213,6 +213,7 @@ PIECES = st.lists(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.text(max_size=12) | PIECES.map("".join), st.sampled_from(["", " ", "US", "?"]), st.text(max_size=2))
 def test_any_text_gives_a_place_or_a_problem(name, country, region):

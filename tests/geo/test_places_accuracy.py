@@ -75,6 +75,7 @@ def measure(kind, sheets, seed):
     return tally
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "floor"), [("400 km", 0.85), ("two clusters", 0.85), ("all ambiguous", 0.85), ("villages", 0.7)]
 )

@@ -43,6 +43,7 @@ def column(page, table, number):
     return [text.strip() for text in page.locator(f"#{table}-table td:nth-child({number})").all_inner_texts()]
 
 
+@pytest.mark.slow
 def test_poland_fits_a_phone_and_prints_with_no_network(read, poland):
     seen = read(gt.solve(poland)._outcome, viewport=PHONE)
     page = seen.page
@@ -94,6 +95,7 @@ def test_pointing_clicking_and_switching(read):
     assert (seen.blocked, seen.errors) == ([], [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("status", "said"), [(200, ""), (403, "HTTP 403"), (None, "needs the internet")])
 def test_on_a_web_server_tiles_get_a_referer_and_a_refusal_is_noticed(visit, status, said):  # noqa: F811
     picture, referers = io.BytesIO(), []
@@ -157,6 +159,7 @@ def many():
     return plan_of([("Works", 52, 19, 1e6, None), *shops])
 
 
+@pytest.mark.slow
 def test_long_tables_sort_page_search_and_print(read, many):
     seen = read(many)
     page, lanes = seen.page, seen.page.locator("#lanes")

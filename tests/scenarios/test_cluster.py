@@ -78,6 +78,7 @@ def test_results_are_the_same_though_every_first_worker_is_lost(dask, tied, forg
     assert list(spread.table.name[spread.table.status != "optimal"]) == ["fails"]
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_an_error_and_the_study_resumes(dask, tied, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_S", 2)
     dask.add_worker("only")

@@ -15,6 +15,7 @@ def vertices(path):
     return [len(f["geometry"]["coordinates"]) for f in features if f["properties"]["kind"] == "flow"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("faults", "expected", "requests"),
     [

@@ -98,6 +98,7 @@ def middle_of(locator):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
+@pytest.mark.slow
 def test_by_keyboard_alone(browse, cli, towns, tmp_path):
     page = browse()
 
@@ -140,6 +141,7 @@ def test_by_keyboard_alone(browse, cli, towns, tmp_path):
     assert not re.fullmatch(figure(with_depot), barred)
 
 
+@pytest.mark.slow
 def test_on_a_tablet(browse, cli, towns):
     page = browse(viewport=TABLET, has_touch=True)
     open_poland(page)
