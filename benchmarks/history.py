@@ -41,7 +41,7 @@ def write_history(path, line_count, destination_count):
     whole_kg, noise = np.bincount(shipment, kg)[shipment], random.normal(1, 0.03, line_count // 2)[shipment]
     lines = pd.DataFrame(
         {
-            "date": np.datetime64("2025-01-01") + shipment * 730 // line_count,
+            "date": np.datetime64("2025-01-01") + (shipment * 730 // line_count).astype("m8[D]"),
             "shipment": shipment,
             "from": sites.name.to_numpy()[home[who]],
             "from_postcode": sites.postcode.to_numpy()[home[who]],

@@ -26,6 +26,8 @@ def attached() -> Iterator[None]:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     with reporting_to(_Terminal() if sys.stderr.isatty() else _Log()), warnings.catch_warnings():
+        # A library's notice of its next version is for programmers, who can still ask for it with -W.
+        warnings.filterwarnings("ignore", category=FutureWarning, append=True)
         # Each picture of a run would repeat the same warning.
         tell_once = cache(tell)
         warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")

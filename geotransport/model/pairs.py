@@ -127,4 +127,4 @@ def every_pair(origins: ArrayLike, destinations: ArrayLike) -> tuple[Indices, In
 
 def places_in(ascending: NDArray[np.integer[Any]], sought: ArrayLike) -> Ints:
     at = np.searchsorted(ascending, np.asarray(sought))
-    return np.where(np.append(ascending, -1)[at] == sought, at, -1)
+    return np.where(np.append(ascending, np.int8(-1))[at] == sought, at, -1)

@@ -20,7 +20,7 @@ def history(tariff, count=1500, seed=0):
     kg = random.lognormal(5.5, 1, count).clip(5, 9000).round()
     return pd.DataFrame(
         {
-            "date": np.datetime64("2025-01-01") + np.sort(random.integers(365, size=count)),
+            "date": np.datetime64("2025-01-01") + np.sort(random.integers(365, size=count)).astype("m8[D]"),
             "from": "Plant",
             "to": [f"Customer {number}" for number in customer],
             "km": km[customer],

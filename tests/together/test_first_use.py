@@ -127,3 +127,14 @@ def test_the_weight_of_a_unit_does_not_change_what_a_history_weighs(cli, write_c
 def test_a_history_in_kilograms_takes_no_other_unit_once_it_is_read(write_csv):
     with pytest.raises(gt.InputError, match="read in kilograms"):
         gt.solve(gt.read(write_csv(WEIGHTS)), vehicle=gt.Vehicle(unit_kg=500, capacity=30))
+
+
+@pytest.mark.parametrize(("flags", "is_shown"), [([], False), (["-W", "default"], True)])
+def test_a_librarys_notice_of_its_next_version_is_only_for_programmers(flags, is_shown):
+    program = (
+        "import warnings; from geotransport.cli.console import attached\n"
+        "with attached(): warnings.warn('It will change', FutureWarning); warnings.warn('Drawn straight')"
+    )
+    told = subprocess.run([sys.executable, *flags, "-c", program], capture_output=True, text=True).stderr
+    assert "warning: Drawn straight" in told
+    assert ("It will change" in told) == is_shown
