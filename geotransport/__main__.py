@@ -1,5 +1,5 @@
 import sys
 
-from geotransport.cli import main
+from geotransport.cli import run_program
 
-sys.exit(main())
+sys.exit(run_program())

@@ -4,6 +4,7 @@ Modules here import the API inside `run`, so that `--help` stays instant.
 """
 
 import argparse
+import gc
 import os
 import re
 import sys
@@ -106,3 +107,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return 0
+
+
+def run_program() -> int:
+    """`main`, in a process of its own. A small job would spend a sixth of its time collecting no garbage."""
+    gc.set_threshold(10_000)
+    status = main()
+    gc.freeze()  # Python would search all the libraries' objects again on its way out.
+    return status
