@@ -110,7 +110,7 @@ def _wins_table(confidence: Confidence) -> list[TitledTable]:
     chosen, shown = confidence.recommended, confidence.wins[:_MOST_WINS]
     shown += [chosen] * (chosen not in shown)
     rows = [
-        ((_names(confidence, win.opened) or "None") + " (recommended)" * (win == chosen), win.share)
+        ((_names(confidence, win.opened) or "None") + ", recommended" * (win == chosen), win.share)
         for win in shown
     ]
     if rest := [win.share for win in confidence.wins if win not in shown]:

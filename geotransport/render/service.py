@@ -78,7 +78,7 @@ def _siting_remarks(study: DepotFindings) -> list[str]:
             "no other choice makes it shorter",
             f"no choice gets below {terms.length(sited.bound, 1)}",
         )
-    proof = "Proven" if sited.is_checked else "Proven, by HiGHS's word"
+    proof = "Proven" if sited.is_checked else "Proven by HiGHS, whose search we cannot check"
     remarks = [f"{claim}. {f'{proof}: {best}' if sited.is_proven else f'Not proven best: {bound}'}."]
     if siting.objective == "fewest" and (count := study.opened_count):
         remarks.append(

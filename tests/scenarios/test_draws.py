@@ -264,7 +264,7 @@ def test_the_page_and_the_chart(cli, offers, write_csv, tmp_path):
     page, headline = (tmp_path / "out/report.html").read_text("utf-8"), run.out.splitlines()[0]
     assert headline.startswith("The plan's sites are best in 100 % of 4 draws, and it saves")
     assert headline.removeprefix("The plan's") in page
-    assert "Near and Far (recommended)" in page and "Figure: confidence" in page
+    assert "Near and Far, recommended" in page and "Figure: confidence" in page
     assert (tmp_path / "out/confidence.png").read_bytes().startswith(b"\x89PNG")
 
 
