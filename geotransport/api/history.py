@@ -54,7 +54,7 @@ class Audit:
 
     @property
     def _terms(self) -> Terms:
-        return self._audit.settings.terms
+        return self._audit.terms
 
     @property
     def total(self) -> float:

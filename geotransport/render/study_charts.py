@@ -112,5 +112,5 @@ def front_chart(front: SolvedFront, current: Outcome | None) -> Chart:
         series=series,
         labels=labels,
         note=f"{coverage}Labels give the cost of each tonne saved since the next cheaper plan. "
-        + wording.basis_line(first),
+        + wording.basis_line(front.with_most_modes),
     )

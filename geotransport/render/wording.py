@@ -328,6 +328,13 @@ def proof_sentence(outcome: Outcome) -> str:
     return f"Not proven optimal: {bound}" + (above and f", and this one is {above} above that") + "."
 
 
+def given_km_sentence(sources: set[str], local_km: float, *, are_all: bool) -> str:
+    """Of the distances that were not measured in this run."""
+    local = f", by a table or by {option('local_km')}" if local_km else ""
+    doubt = ", and are estimates" if sources & ESTIMATED_SOURCES else ""
+    return f"{'Distances' if are_all else 'Some distances'} are as given{local}{doubt}."
+
+
 def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     """All that the figures rest on, a sentence each."""
     problem = outcome.problem
@@ -347,11 +354,8 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
         sentences.append("Lanes with no street-level route are estimated over built-in roads.")
         sources.remove("builtin")
     if others := sources - {problem.router.km_source}:
-        some = "Some distances" if problem.router.km_source in sources or routers else "Distances"
-        local = f", by a table or by {option('local_km')}" if settings.geography.local_km else ""
-        sentences.append(
-            f"{some} are as given{local}{', and are estimates' if others & ESTIMATED_SOURCES else ''}."
-        )
+        are_all = problem.router.km_source not in sources and not routers
+        sentences.append(given_km_sentence(others, settings.geography.local_km, are_all=are_all))
     sentences += [terms.say("Km by {}: {}.", mode, own.description) for mode, own in routers.items()]
     if shows_hours and has_estimated_hours(outcome):
         sentences.append(pace_sentence(settings.geography.pace))

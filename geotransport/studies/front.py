@@ -33,8 +33,9 @@ class SolvedFront:
 
     @property
     def with_most_modes(self) -> Outcome:
-        """The plan whose assumptions and warnings stand best for all."""
-        return max(self.points, key=lambda point: len(set(point.flows.mode)))
+        """The plan whose assumptions and warnings stand best for all, without the cap that led to it."""
+        plan = max(self.points, key=lambda point: len(set(point.flows.mode)))
+        return replace(plan, problem=self.points[0].problem)
 
 
 @dataclass(frozen=True, eq=False)

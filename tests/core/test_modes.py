@@ -51,6 +51,14 @@ def test_a_shift_pays_from_the_carbon_price_worked_out_by_hand():
     assert paying.shifts[0]["carbon_price"] == pytest.approx(price)
 
 
+@pytest.mark.parametrize(("cap_kg", "stated"), [(None, []), (9_300, ["Rules: at most 9,300 kg of CO₂."])])
+def test_a_front_states_the_users_rules_and_not_the_caps_that_traced_it(cap_kg, stated):
+    network = gt.read(table(SITES), table(LANES), vehicle=TONNES)
+    text = str(gt.pareto_front(network, rules=gt.Rules(co2_cap_kg=cap_kg)))
+    assert "rail 27.79" in text
+    assert [line.strip() for line in text.splitlines() if "Rules:" in line] == stated
+
+
 def test_a_cap_moves_just_enough_freight():
     network = gt.read(table(SITES), table(LANES), vehicle=TONNES)
     flows = gt.solve(network, rules=gt.Rules(co2_cap_kg=10_000 - 700)).flows

@@ -149,6 +149,15 @@ def test_an_estimate_has_fewer_digits(cli, write_csv):
     assert "less than about 1,391,000 EUR" in text
 
 
+@pytest.mark.parametrize(("km", "shown"), [("", "27,800"), (139.149, "27,829.8")])
+def test_a_history_s_tonne_km_have_the_digits_that_its_km_bear(cli, write_csv, km, shown):
+    # Ten loads of 20 t over that degree of the equator.
+    lines = [f"2026-01-{day},A,B,20000,{km}" for day in range(10, 20)]
+    history = write_csv("\n".join(["date,from,to,kg,km", *lines]))
+    sites = write_csv("name,lat,lon,supply,demand\nA,0,20,200000,\nB,0,21,,200000")
+    assert f"over {shown} tonne-km" in cli("price", history, sites, "--roads", "straight", "--statement").out
+
+
 @pytest.mark.slow
 def test_no_km_or_unit_is_left_in_a_study(cli, examples, tmp_path):
     tables = (examples / "intermodal" / name for name in ("sites.csv", "rates.csv"))

@@ -173,8 +173,8 @@ def assumptions(delivery: Delivery) -> list[str]:
     if problem.router.km_source in sources:
         sentences.append(f"Distances: {problem.router.description}.")
     if others := sources - {problem.router.km_source}:
-        some = "Some distances" if problem.router.km_source in sources else "Distances"
-        sentences.append(f"{some} are {'estimates' if others & ESTIMATED_SOURCES else 'as given'}.")
+        are_all = problem.router.km_source not in sources
+        sentences.append(wording.given_km_sentence(others, settings.geography.local_km, are_all=are_all))
     if has_estimated_hours(delivery):
         sentences.append(wording.pace_sentence(settings.geography.pace))
     if settings.tariff.carbon_price:

@@ -12,7 +12,9 @@ from geotransport.model.freight.bill import Bill
 from geotransport.model.freight.carriage import loaded
 from geotransport.model.freight.rates import RateCard
 from geotransport.model.haulage import Haulage
+from geotransport.model.lanes import ESTIMATED_SOURCES
 from geotransport.model.notices import Notice
+from geotransport.model.options import Terms
 from geotransport.model.rounding import tidy, tidy_sum
 from geotransport.model.settings import Settings
 from geotransport.model.vehicle import Vehicle
@@ -25,6 +27,12 @@ class Audited:
     settings: Settings
     warnings: tuple[Notice, ...]
     notes: tuple[str, ...]
+
+    @property
+    def terms(self) -> Terms:
+        is_measured = bool(np.isnan(self.bill.history.kept.km).any())
+        is_rough = is_measured and self.settings.geography.km_source in ESTIMATED_SOURCES
+        return replace(self.settings.terms, has_rough_km=is_rough)
 
     @cached_property
     def charges(self) -> Floats:
