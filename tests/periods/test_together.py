@@ -120,6 +120,12 @@ def test_a_history_is_split_and_its_depot_keeps_what_it_held():
     assert gt.read(history, period_length="quarter").periods == ("2026-Q1",)
 
 
+def test_a_plan_that_was_saved_without_periods_sends_its_user_to_the_first_files(tmp_path):
+    gt.write(gt.solve(gt.read(table(TWO_WORKS), table(TWO_LANES))), tmp_path / "plan.json")
+    with pytest.raises(gt.InputError, match="saved without them"):
+        gt.read(tmp_path / "plan.json", periods=True)
+
+
 def test_a_rate_card_prices_each_period_alike():
     lanes = table(TWO_LANES).drop(columns="unit_cost")
     plan = gt.solve(gt.read(table(TWO_WORKS), lanes, table("price,per\n0.1,unit-km\n"), periods=True))

@@ -98,6 +98,8 @@ def draft_of(inputs: Inputs, *, need_quantities: bool = True, settings: Callable
         remedy = (
             f"Give a column period, or a column for each, as Jan and Feb. {naming('period')} names another."
         )
+        if draft.is_saved:
+            remedy = "It was saved without them. Start from the shipments or the table that it was made from."
         raise refusal("missing-column", cause, remedy)
     return draft
 
