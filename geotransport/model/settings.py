@@ -62,16 +62,20 @@ class Settings:
             )
             raise InputError(Fault("rival-options", cause, "Leave those out, or use the trips accounting."))
         vehicles = (self.vehicle, *self.fleet)
-        for name in ("load_factor", "empty_running"):
-            if self.emissions == "per-lane" and any(getattr(each, name) for each in vehicles):
+        for name, neutral in (("load_factor", 1), ("empty_running", 0)):
+            if all(getattr(each, name) in (None, neutral) for each in vehicles):
+                continue
+            lifting = f"{option(name, f'{neutral:.0%}')} lifts that of a saved plan."
+            if self.emissions == "per-lane":
                 cause = f"The per-lane accounting has one trip a lane, so it takes no {option(name)}."
-                raise InputError(Fault("rival-options", cause, "Leave it out, or use the trips accounting."))
-        if self.rules.whole_trucks and any(each.load_factor for each in vehicles):
-            cause = (
-                f"With {option('whole_trucks')} the plan decides how full each truck is, so it takes no "
-                f"{option('load_factor')}."
-            )
-            raise InputError(Fault("rival-options", cause, "Leave one out."))
+                remedy = f"Leave it out, or use the trips accounting. {lifting}"
+                raise InputError(Fault("rival-options", cause, remedy))
+            if self.rules.whole_trucks and name == "load_factor":
+                cause = (
+                    f"With {option('whole_trucks')} the plan decides how full each truck is, so it takes no "
+                    f"{option(name)}."
+                )
+                raise InputError(Fault("rival-options", cause, f"Leave one out. {lifting}"))
 
     def with_options(self, options: Options) -> Self:
         """Prices, vehicles and rules that are there replace these. None lifts a limit."""

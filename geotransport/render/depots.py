@@ -40,7 +40,14 @@ def depots_text(study: DepotFindings) -> str:
 def depot_notes(study: DepotFindings) -> list[str]:
     """For the two maps."""
     currency = study.after.problem.settings.tariff.currency
-    return [] if study.before is None else map_notes(_action(study), study.saving, currency, _footing(study))
+    if study.before is None or _starts_from_nothing(study):
+        return []
+    return map_notes(_action(study), study.saving, currency, _footing(study))
+
+
+def _starts_from_nothing(study: DepotFindings) -> bool:
+    """Then the two plans have no deliveries in common to compare."""
+    return study.before is not None and study.before.totals.units == 0 < study.after.totals.units
 
 
 def _action(study: DepotFindings) -> str:
@@ -64,6 +71,10 @@ def gain_remarks(study: DepotFindings) -> list[str]:
     """What the change saves, and how much more it delivers."""
     before, after, gain = study.before, study.after, study.fair_gain if study.is_fair else study.gain
     currency = after.problem.settings.tariff.currency
+    if _starts_from_nothing(study):
+        cost = wording.money(after.totals.cost, currency)
+        lead = f"{_action(study)} delivers {terms.units(after.totals.units)} for {cost}."
+        return [f"{lead} No saving is given, since nothing is delivered otherwise.", *service_remarks(study)]
     if before is None or gain.saving is None:
         reason = (
             "there is no plan without a new depot" if before is None else "the two plans' deliveries differ"
@@ -190,7 +201,7 @@ def _kind_remarks(study: DepotFindings) -> list[str]:
     )
     inbound_rate = settings.tariff.inbound_rate
     has_equal_rates = is_by_distance and (inbound_rate is None or inbound_rate >= problem.rates[0])
-    only_passes = study.is_new.any() and sites.is_depot[study.is_new].all()
+    only_passes = study.is_new.any() and (sites.is_depot & (sites.storage == 0))[study.is_new].all()
     if (
         only_passes
         and has_equal_rates

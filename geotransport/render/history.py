@@ -147,7 +147,7 @@ def audit_text(audit: Audited, stated: Stated) -> str:
         *distance_remarks(bill, audit.settings),
         f"{option('out')} and {option('json')} give each charge, with the rule that gave it.",
     ]
-    emitted = [lead(stated), f"{option('statement')} splits it, and gives the factors."]
+    emitted = [lead(stated), f"The statement ({option('statement')}) splits it, and gives the factors."]
     tables = map(table_lines, _difference_tables(audit))
     return sections_text(*tables, headed("Charges", remarks), headed("CO₂", emitted))
 

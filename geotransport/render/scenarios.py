@@ -88,7 +88,7 @@ def _remarks(study: SolvedScenarios, table: Table, current: Outcome | None) -> l
         remarks.append(f"Scenarios that serve as much as the base case cost {span} {currency}{apart}.")
     if less := int(table["serves_less"].sum()):
         remarks.append(
-            f"Serving less than the base case: {less:,} of {count:,}. Their lower cost and CO₂ are no saving."
+            f"Serving less than the base case: {less:,} of {count:,}. A lower cost or CO₂ there is no saving."
         )
     if (table["unmet"] > 0).any():
         worst = int(np.nanargmax(table["unmet"]))

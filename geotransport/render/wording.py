@@ -15,6 +15,8 @@ from geotransport.model.methods import BY_DIRECT_TRIPS, BY_ROUNDS, CLASSIC_METHO
 from geotransport.model.notices import amount, counted, listing
 from geotransport.model.options import STREET_SOURCES, TRUCK_KMH, option
 from geotransport.model.outcome import Outcome
+from geotransport.model.problem import Problem
+from geotransport.model.routing import Router
 from geotransport.model.vehicle import Vehicle
 from geotransport.planning.freight_cautions import is_by_vehicle_km
 from geotransport.planning.rules import settings_in
@@ -343,10 +345,7 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     if outcome.totals.co2_kg is not None:
         sentences.append(factors_sentence(outcome))
     sources = set(outcome.flows.km_source) - {""}
-    routers = {mode: problem.router_by(mode) for mode in sorted(set(outcome.flows.mode))}
-    routers = {
-        mode: own for mode, own in routers.items() if own is not problem.router and own.km_source in sources
-    }
+    routers = _mode_routers(outcome)
     sources -= {own.km_source for own in routers.values()}
     if problem.router.km_source in sources:
         sentences.append(f"Distances: {problem.router.description}.")
@@ -356,16 +355,11 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     if others := sources - {problem.router.km_source}:
         are_all = problem.router.km_source not in sources and not routers
         sentences.append(given_km_sentence(others, settings.geography.local_km, are_all=are_all))
-    sentences += [terms.say("Km by {}: {}.", mode, own.description) for mode, own in routers.items()]
+    sentences += mode_km_sentences(outcome)
     if shows_hours and has_estimated_hours(outcome):
         sentences.append(pace_sentence(settings.geography.pace))
     sentences += period_sentences(outcome)
-    if settings.tariff.inbound_rate is not None:
-        sentences.append(
-            terms.say(
-                "Lanes into depots cost {} a unit-km.", amount(terms.rate(settings.tariff.inbound_rate))
-            )
-        )
+    sentences += inbound_sentences(problem)
     if settings.tariff.carbon_price:
         sentences.append(
             f"CO₂ costs {paid(settings.tariff.carbon_price)} {settings.tariff.currency} a tonne."
@@ -377,14 +371,58 @@ def assumptions(outcome: Outcome, *, shows_hours: bool = True) -> list[str]:
     return sentences
 
 
+def _mode_routers(outcome: Outcome) -> dict[str, Router]:
+    """Those that measured some lane of the plan, but for the roads' own."""
+    problem, sources = outcome.problem, set(outcome.flows.km_source)
+    routers = {mode: problem.router_by(mode) for mode in sorted(set(outcome.flows.mode))}
+    return {
+        mode: own for mode, own in routers.items() if own is not problem.router and own.km_source in sources
+    }
+
+
+def mode_km_sentences(outcome: Outcome) -> list[str]:
+    return [terms.say("Km by {}: {}.", mode, own.description) for mode, own in _mode_routers(outcome).items()]
+
+
+def mode_factor_sentences(outcome: Outcome) -> list[str]:
+    """For the modes other than road."""
+    haulage = Haulage.of_flows(outcome.problem, outcome.flows)
+    return [
+        terms.say(
+            "CO₂e by {}, tank to wheel, is {} g a tonne-km ({}).",
+            haulage.scope_of(each),
+            _grams(each.ttw_g),
+            each.citation,
+        )
+        for each in haulage.used_factors
+        if each.mode != ROAD
+    ]
+
+
+def inbound_sentences(problem: Problem) -> list[str]:
+    if (rate := problem.settings.tariff.inbound_rate) is None:
+        return []
+    lanes = "Road lanes" if problem.lanes.has_modes and problem.draft.carriage.card is not None else "Lanes"
+    return [terms.say("{} into depots cost {} a unit-km.", lanes, amount(terms.rate(rate)))]
+
+
 def period_sentences(outcome: Outcome) -> list[str]:
     if not (labels := outcome.problem.periods):
         return []
     span = labels[0] if len(labels) == 1 else f"{labels[0]} to {labels[-1]}"
+    sites, lanes = outcome.problem.sites, outcome.problem.lanes
+    is_there = {
+        "Supply": True,
+        "throughput": np.isfinite(sites.quantity[sites.is_depot]).any(),
+        "the lanes' limits": (lanes.min_units > 0).any() or np.isfinite(lanes.max_units).any(),
+        "single sourcing": outcome.problem.settings.rules.single_source,
+    }
+    limits = [name for name, holds in is_there.items() if holds]
+    each = f"{listing(limits)} hold{'s' * (len(limits) == 1)} in each period."
     return [
         f"It plans {counted(len(labels), 'period')}, {span}. Goods arrive in the period in which they leave, "
         "unmet demand is lost, and no stock is kept beyond the last.",
-        "Throughput, the lanes' limits and single sourcing hold in each period. A fixed cost is paid once.",
+        each + " A fixed cost is paid once." * bool(sites.fixed_cost.any()),
     ]
 
 

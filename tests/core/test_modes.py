@@ -124,6 +124,16 @@ def test_a_railway_with_a_price_of_its_own_is_no_mixed_tariff():
     assert (study["caveats"], study["fair_saving"]) == ([], study["saving"])
 
 
+@pytest.mark.parametrize(("by_road", "km", "source"), [("", 139.149, "straight"), ("150", 150, "given")])
+def test_a_flights_km_do_not_stand_for_the_road(by_road, km, source):
+    # A degree of the equator is 111.3195 km, and the straight estimate adds a quarter.
+    rows = [f"2026-01-1{day},Works,0,20,Shop,0,21,air,5,111" for day in range(3)]
+    rows.append(f"2026-01-20,Works,0,20,Shop,0,21,road,50,{by_road}")
+    history = table("\n".join(["date,from,from_lat,from_lon,to,to_lat,to_lon,mode,units,km", *rows]))
+    (lane,) = gt.read(history, roads="straight").lanes.itertuples()
+    assert (lane.km, lane.km_source) == (km, source)
+
+
 def test_a_history_goes_overseas_by_the_modes_that_it_names():
     rows = [
         f"2025-0{n % 9 + 1}-13,Rotterdam,NL,{end},{mode},{500 + 90 * n},{price * (5 + n)}"

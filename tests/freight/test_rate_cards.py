@@ -62,6 +62,17 @@ def test_both_ends_of_a_band_are_inside_and_the_lower_band_wins(priced, measure)
     assert (found["unpriced"], found["total"]) == ([2, 7], 32)
 
 
+def test_whatever_lies_on_the_edge_of_a_band_in_miles_is_inside_it(cli, priced, write_csv):
+    edges = [*range(1, 500, 3), 12.34, 999.9]
+    card = "\n".join(["miles_to,price,per", *(f"{miles},{miles},shipment" for miles in edges)])
+    lanes = [f"Works,Shop {n},{miles}" for n, miles in enumerate(edges)]
+    history = "\n".join(["from,to,miles,units", *(f"{lane},1" for lane in lanes)])
+    assert charges(priced(history, card)) == edges
+    sites = ["name,supply,demand", "Works,999,", *(f"Shop {n},,1" for n in range(len(edges)))]
+    tables = "\n".join(sites), "\n".join(["from,to,miles", *lanes]), card
+    assert [flow["cost"] for flow in cli("solve", *map(write_csv, tables), "--json").json["flows"]] == edges
+
+
 def test_the_lowest_km_to_comes_before_the_lowest_kg_to(priced):
     card = "km_to,kg_to,price,per\n900,500,1,shipment\n300,2000,2,shipment\n300,1000,3,shipment"
     assert charges(priced(ONE, card)) == [3]

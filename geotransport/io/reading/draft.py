@@ -91,7 +91,10 @@ def draft_of(inputs: Inputs, *, need_quantities: bool = True, settings: Callable
         calendar=found.calendar,
         hops=tuple(each.hops for each in listed if each.hops),
     )
+    has_own_periods = draft.calendar is not None or shipped
     draft = inputs.saved.restore(draft)
+    if draft.calendar is not None and not has_own_periods:
+        _refuse_other_periods(hints, inputs.label)
     draft = _with_history(draft, shipped) if shipped else draft
     if hints.periods and draft.calendar is None:
         cause = f"{option('periods')} needs periods, and {inputs.label} has none."
@@ -102,6 +105,15 @@ def draft_of(inputs: Inputs, *, need_quantities: bool = True, settings: Callable
             remedy = "It was saved without them. Start from the shipments or the table that it was made from."
         raise refusal("missing-column", cause, remedy)
     return draft
+
+
+def _refuse_other_periods(hints: Hints, label: str) -> None:
+    for name in ("period_length", "first_period"):
+        if getattr(hints, name):
+            cause = f"{label} was saved with its periods, which {option(name)} cannot change."
+            raise refusal(
+                "option-unused", cause, "Leave it out, or start from the files that it was made from."
+            )
 
 
 def read_priced(

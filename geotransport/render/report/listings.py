@@ -82,6 +82,7 @@ def site_listing(outcome: Outcome) -> Listing:
         *_numbers(
             "Quantity", table["quantity"], lambda units: "no limit" if units == np.inf else amount(units)
         ),
+        *_numbers("Opening stock", _unless_zero(outcome.problem.sites.opening_stock[rows]), amount),
         *_numbers("Moved", table["moved"], amount),
         *_numbers("Unmet", _unless_zero(table["unmet"]), amount),
         *_numbers("Unused", _unless_zero(table["unused"]), amount),

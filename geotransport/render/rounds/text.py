@@ -92,7 +92,7 @@ def choice_tables(study: RoundDepots) -> list[TitledTable]:
 def choice_remarks(study: RoundDepots) -> list[str]:
     """What the change saves, and whether direct trips would have chosen otherwise."""
     remarks, choice = depot_remarks(study), study.choice
-    if study.before is not None and study.gain.extra_units:
+    if study.before is not None and study.before.totals.units and study.gain.extra_units:
         remarks.append(
             "The deliveries that both plans make are priced by their shares of the rounds, an estimate."
         )

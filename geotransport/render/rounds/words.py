@@ -148,12 +148,8 @@ def assumptions(delivery: Delivery) -> list[str]:
         sentences.append(
             terms.say("Legs into depots, and by other modes, are paid by the unit, as in `solve`.")
         )
-        if settings.tariff.inbound_rate is not None:
-            sentences.append(
-                terms.say(
-                    "Lanes into depots cost {} a unit-km.", amount(terms.rate(settings.tariff.inbound_rate))
-                )
-            )
+        if inbound := wording.inbound_sentences(problem):
+            sentences += inbound
         elif not problem.draft.carriage.is_used and np.isnan(problem.lanes.unit_cost).any():
             sentences[-1] += (
                 f" They go in full loads of the same vehicle, unless you give {option('inbound_rate')}."
@@ -170,11 +166,13 @@ def assumptions(delivery: Delivery) -> list[str]:
         own = [factor for factor in settings.factors if factor.mode == ROAD and not factor.carrier]
         source = "your factor for road" if own else factor_source(van.vehicle, "trips")
         sentences.append(f"CO₂e, tank to wheel, is {per_km} ({source}).")
+    sentences += wording.mode_factor_sentences(delivery.plan)
     if problem.router.km_source in sources:
         sentences.append(f"Distances: {problem.router.description}.")
     if others := sources - {problem.router.km_source}:
         are_all = problem.router.km_source not in sources
         sentences.append(wording.given_km_sentence(others, settings.geography.local_km, are_all=are_all))
+    sentences += wording.mode_km_sentences(delivery.plan)
     if has_estimated_hours(delivery):
         sentences.append(wording.pace_sentence(settings.geography.pace))
     if settings.tariff.carbon_price:
@@ -256,6 +254,8 @@ def bases_table(delivery: Delivery) -> TitledTable:
 
 
 def comparison_table(found: RoundFindings) -> TitledTable:
+    emits_more = (found.delivery.plan.totals.co2_kg or 0) > found.delivery.total("co2_kg") + 0.05
+
     def column(delivery: Delivery) -> dict[str, str]:
         totals, currency, (km, hours, _) = (
             delivery.plan.totals,
@@ -266,7 +266,9 @@ def comparison_table(found: RoundFindings) -> TitledTable:
             "Trips": f"{delivery.count:,.0f}",
             km: driven(delivery.total("km")),
             hours: _tenths(delivery.total("hours")),
-            "CO₂, kg": cells([delivery.total("co2_kg")], terms.estimate)[0],
+            "Last leg's CO₂, kg" if emits_more else "CO₂, kg": cells(
+                [delivery.total("co2_kg")], terms.estimate
+            )[0],
             f"Last leg, {currency}": wording.figure(delivery.total("cost")),
         }
         if any(not math.isclose(each.cost, each.total("cost")) for each in (found.delivery, found.trips)):

@@ -113,7 +113,7 @@ def read_card(table: Table) -> RateCard:
 def _band_ends(table: Table, role: str, factors: dict[str, float]) -> Floats:
     """In km or kg. A cell's own unit wins over its header's."""
     usual = factors.get(unit_in(table.header(role), frozenset(factors)) or "", 1.0)
-    ends = table.readable(role, factors, factors=factors, usual=usual).round(6)
+    ends = table.readable(role, factors, factors=factors, usual=usual).round(9)
     is_open = each(table.cells(role), lambda cell: as_text(cell).lower() in {"", *known.QUANTITY_WORDS}, bool)
     if not table.report.has_problems:
         table.refuse_cells(

@@ -221,7 +221,7 @@ def _distances_km(table: Table) -> Floats:
         "km", known.KM_PER, factors=known.KM_PER, usual=known.KM_PER[named[0] if named else "km"]
     )
     # Systems write 0 for a distance that they do not know.
-    return np.where(km > 0, km.round(3), np.nan)
+    return np.where(km > 0, km.round(9), np.nan)
 
 
 def _has_slipped(table: Table) -> Bools:

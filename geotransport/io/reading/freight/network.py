@@ -14,7 +14,7 @@ from geotransport.io.reading.sites.identity import unique_ids
 from geotransport.model.arrays import Bools, Floats, Ints, Texts, column, numbered
 from geotransport.model.freight.carriage import Drops
 from geotransport.model.freight.history import History, Lines
-from geotransport.model.lanes import GivenFlows, Lanes
+from geotransport.model.lanes import ROAD, GivenFlows, Lanes
 from geotransport.model.notices import amount, listing
 from geotransport.model.periods import Calendar, total_of
 from geotransport.model.sites import Sites
@@ -122,7 +122,7 @@ def network_of(
         starts, ends, total_of(in_time.T), product=carried, by_period=in_time if periods else None
     )
     served, drops = _drops(lines, destination)
-    lanes = _given_lanes(lines, origin, destination, is_transfer, len(sites))
+    lanes = _given_lanes(_lane_km(lines, destination, places), origin, destination, is_transfer, len(sites))
     # Where a depot has no position, nothing else says that its own supply and demand are on the spot.
     on_site = len(first) + np.flatnonzero(np.isnan(sites.lat[starts[len(first) :]]))
     lanes = lanes.overlay(Lanes.create(starts[on_site], ends[on_site], km=0.0))
@@ -272,8 +272,16 @@ def _drops(lines: Lines, destination: Ints) -> tuple[Ints, Drops]:
     )
 
 
-def _given_lanes(lines: Lines, origin: Ints, destination: Ints, is_transfer: Bools, site_count: int) -> Lanes:
-    rows = np.flatnonzero(is_transfer | ~np.isnan(lines.km))
+def _lane_km(lines: Lines, destination: Ints, places: Sites) -> Floats:
+    """A site that several modes serve has road lanes. A flight's km are not theirs, if they can be measured."""
+    mode = pd.factorize(lines.mode)[0]
+    is_mixed = pd.Series(mode).groupby(destination).transform("nunique").to_numpy() > 1
+    is_located = places.is_located[lines.origin] & places.is_located[lines.destination]
+    return np.where(is_mixed & is_located & (lines.mode != ROAD), np.nan, lines.km)
+
+
+def _given_lanes(km: Floats, origin: Ints, destination: Ints, is_transfer: Bools, site_count: int) -> Lanes:
+    rows = np.flatnonzero(is_transfer | ~np.isnan(km))
     first, lane = numbered(origin[rows] * site_count + destination[rows])
-    km = pd.Series(lines.km[rows]).groupby(lane).median().to_numpy()
-    return Lanes.create(origin[rows[first]], destination[rows[first]], km=km)
+    usual_km = pd.Series(km[rows]).groupby(lane).median().to_numpy()
+    return Lanes.create(origin[rows[first]], destination[rows[first]], km=usual_km)

@@ -137,7 +137,8 @@ def in_km(table: Table, distances: Floats, unit: str | None) -> Floats:
     if unit in (None, "km"):
         return distances
     table.warn(f"{unit}-converted", f"distances in {unit} were converted to km.")
-    return distances * known.KM_PER[str(unit)]
+    # As a rate card's bands are rounded, so that a lane on an edge stays on it.
+    return (distances * known.KM_PER[str(unit)]).round(9)
 
 
 def account_for_costs(table: Table, costs: Floats, header: str) -> None:

@@ -138,7 +138,8 @@ class _Tables:
         table[at] = values[rows]
         for row in rows[table[at] != values[rows]][::-1].tolist():
             cause = f"the {name} of {self.rows['name'][row]} differs from that on another row for the same period."
-            self.report.refuse("rival-values", cause, "Keep one of them.", cite(self.rows, row))
+            remedy = "Give both the same figure, or plan shorter periods."
+            self.report.refuse("rival-values", cause, remedy, cite(self.rows, row))
         least, most = np.fmin.reduce(table), np.fmax.reduce(table)
         usual = np.where(np.isnan(table[-1]) & (least == most), least, table[-1])
         if name in _ONCE:

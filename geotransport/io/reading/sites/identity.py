@@ -131,8 +131,12 @@ def _warn_of_repeats(
                 "repeated-recipient", f"{opening} Their demand was summed, to {total}.", [sites.id[site]]
             )
         else:
-            ids = sites.id[site_of_row[alike]]
-            report.warn("repeated-site", f"{opening} Each is a {sites.role[site]} of its own.", ids)
+            apart = f"Each is a {sites.role[site]} of its own."
+            if sites.fixed_cost[site] or sites.candidate[site]:
+                apart += " So each pays the fixed cost." * bool(sites.fixed_cost[site])
+                apart += " Opening one does not open the others." * bool(sites.candidate[site])
+                apart += " If they are one site, sum them on one row."
+            report.warn("repeated-site", f"{opening} {apart}", sites.id[site_of_row[alike]])
     if len(rest := sites.id[site_of_row[repeated[_MOST_WARNINGS:]]]):
         message = f"Also repeated, and summed where they are recipients: {listing(list(rest))}."
         report.warn("repeated-recipient", message, rest)
