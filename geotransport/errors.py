@@ -38,10 +38,14 @@ class Fault:
 class GeotransportError(Exception):
     """The job could not be done. The message says why and what to try."""
 
+    def __init__(self, *problems: object) -> None:
+        self._faults = tuple(map(_as_fault, problems))
+        super().__init__(*(str(each) if isinstance(each, Fault) else each for each in problems))
+
     @property
     def faults(self) -> tuple[Fault, ...]:
         """The message as data."""
-        return tuple(map(_as_fault, self.args))
+        return self._faults
 
 
 class InputError(GeotransportError, ValueError):
@@ -49,13 +53,10 @@ class InputError(GeotransportError, ValueError):
 
     def __init__(self, problems: str | Fault | Iterable[str | Fault]) -> None:
         given = (problems,) if isinstance(problems, str | Fault) else problems
-        self._faults = tuple(map(_as_fault, given))
-        self.problems = tuple(map(str, self._faults))
+        faults = tuple(map(_as_fault, given))
+        self.problems = tuple(map(str, faults))
         super().__init__(self.problems)
-
-    @property
-    def faults(self) -> tuple[Fault, ...]:
-        return self._faults
+        self._faults = faults
 
     def __str__(self) -> str:
         if len(self.problems) == 1:

@@ -85,10 +85,11 @@ def pooled_rows(outcome: Outcome) -> Ints:
 
 def flow_columns(problem: Problem, flows: Flows) -> Table:
     """`mode` and `tonne_km` are there only for those who gave a weight, a mode or the like."""
-    has_tonnes = counts_tonnes(problem)
-    hidden = ("origin", "destination", "mode", "product", "" if has_tonnes else "tonne_km")
-    names = lane_names(problem, flows) | ({"mode": flows.mode} if has_tonnes else {})
-    return names | {name: values for name, values in flows.columns().items() if name not in hidden}
+    hidden = ("origin", "destination", "product", "mode", "tonne_km")
+    table = {name: values for name, values in lane_names(problem, flows).items() if name != "mode"}
+    table |= {name: values for name, values in flows.columns().items() if name not in hidden}
+    # They come last, so that programs find the other columns where they always are.
+    return table | ({"mode": flows.mode, "tonne_km": flows.tonne_km} if counts_tonnes(problem) else {})
 
 
 def given_table(sites: Sites, flows: GivenFlows) -> dict[str, list[Any]]:

@@ -51,7 +51,7 @@ def lead(stated: Stated) -> str:
 def _omissions(stated: Stated) -> str:
     parts = [
         counted(each.count, each.of)
-        + (f" of {mass(1000 * each.tonnes)}" if each.tonnes else "")
+        + (f" of {amount(each.tonnes)} t" if each.tonnes else "")
         + f" ({each.reason})"
         for each in stated.left_out
     ]

@@ -131,7 +131,7 @@ def test_a_history_states_its_months_its_km_and_what_it_leaves_out(cli, write_cs
     assert [(each["count"], each["tonnes"]) for each in statement["left_out"]] == [(1, None), (1, 5)]
     assert (statement["dates"], audit["by_mode"]["sites"]["co2_kg"]) == (["2026-01-09", "2026-02-03"], 11)
     assert_splits_sum_up(statement)
-    assert "1 shipment of 5,000.0 kg (no distance)" in (tmp_path / "out/co2.html").read_text("utf-8")
+    assert "1 shipment of 5 t (no distance)" in (tmp_path / "out/co2.html").read_text("utf-8")
     assert "--statement" in cli("price", history).err
 
 

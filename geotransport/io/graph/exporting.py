@@ -68,6 +68,8 @@ def _graph(problem: Problem, outcome: Outcome | None, flow: Floats | None) -> "n
         tableau_rows=problem.draft.tableau_rows,
         settings=json.dumps(problem.settings.to_dict()),
     )
+    if sites.has_products:
+        graph.graph["_has_facilities"] = True  # In format 1 the rows of one site opened alone.
     if (current := problem.draft.current) is not None:
         table = given_table(sites, current)
         graph.graph["_current"] = json.dumps(

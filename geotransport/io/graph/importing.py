@@ -13,6 +13,7 @@ import networkx as nx
 from geotransport.errors import Citation, Fault, InputError
 from geotransport.io.freight_documents import carriage_from
 from geotransport.io.graph.exporting import ARC_ATTRIBUTES, NODE_ATTRIBUTES, SIDES, Attributes
+from geotransport.io.migrations import from_format_1
 from geotransport.io.tables import flows_by_id
 from geotransport.model.columns import Column
 from geotransport.model.freight.carriage import NO_CARRIAGE
@@ -52,7 +53,7 @@ def draft_from_graph(graph: "nx.DiGraph[Any]") -> Draft:
     if isinstance(current := json.loads(graph.graph.get("_current", "null")), list):
         current = {key: [flow[at] for flow in current] for at, key in enumerate(("from", "to", "units"))}
     freight = graph.graph.get("_freight")
-    return Draft(
+    draft = Draft(
         sites,
         # An arc's figure is always a cost, so that networkx finds the same plan.
         replace(lanes, unit_cost=0.0 - lanes.unit_cost) if settings.rules.maximise else lanes,
@@ -62,6 +63,7 @@ def draft_from_graph(graph: "nx.DiGraph[Any]") -> Draft:
         is_saved=bool(saved),
         carriage=carriage_from(json.loads(freight)) if freight else NO_CARRIAGE,
     )
+    return from_format_1(draft, "the graph") if saved and not graph.graph.get("_has_facilities") else draft
 
 
 def unconnected_warning(graph: "nx.DiGraph[Any]") -> Iterator[Notice]:
@@ -123,6 +125,9 @@ class _GraphPart:
     def value(self, key: str, declared: Column) -> Any:
         if not isinstance(default := declared.default, float):
             return type(default)(self.attributes.get(key) or default)
+        # Storage may as well be "cold", on a graph that was made with no thought of stock.
+        if declared.schema > 1 and isinstance(text := self.attributes.get(key), str) and text[:1].isalpha():
+            return default
         low, high = declared.span
         return self.number(
             key, default, (max(low, -1e300), high if default == math.inf else min(high, 1e300))

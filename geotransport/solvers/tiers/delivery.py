@@ -47,11 +47,16 @@ def delivery_design(design: Design) -> tuple[Design, Ints]:
         min_units=column(0.0, len(lanes), float),
         max_units=np.where(is_alike[ends.destination] & (max_units > 0), np.inf, max_units),
     )
-    limit = design.limit and Limit(row[design.limit.group[is_kept]], design.limit.max_units[is_kept])
+
+    def renumbered(leader: Ints) -> Ints:
+        """A recipient stands alone, since the first row of its place may be gone."""
+        return np.asarray(row[np.where(flow.is_recipient, np.arange(count), leader)[is_kept]])
+
+    limit = design.limit and Limit(renumbered(design.limit.group), design.limit.max_units[is_kept])
     return replace(
         Design.of(merged),
         is_candidate=design.is_candidate[is_kept],
-        opens_with=row[design.opens_with[is_kept]],
+        opens_with=renumbered(design.opens_with),
         limit=limit,
         product=None if design.product is None else design.product[lanes],
         choose=design.choose,

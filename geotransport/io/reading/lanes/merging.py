@@ -1,5 +1,6 @@
 """From the lanes that each table lists to one sorted table with no repeats."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from geotransport.model.arrays import Bools, Floats, Ints, Texts
 from geotransport.model.hops import Hops
 from geotransport.model.lanes import KM_SOURCES, LANE_COLUMNS, ROAD, Lanes, lane_keys
 from geotransport.model.sites import Sites
+
+_FIGURES = {"km", "unit_cost"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class ListedLanes:
 
 def merge_lanes(tables: list[ListedLanes], sites: Sites) -> Lanes:
     """One table may give a lane's km and another its cost, but no two may disagree."""
-    tables = [_without_overridden(listed) for listed in tables]
+    tables = [_without_overridden(_with_known_modes(listed, tables)) for listed in tables]
     check_lane_count(sum(len(listed.pairs) for listed in tables))
     pairs, values = tables[0].pairs, tables[0].values
     if len(tables) > 1:
@@ -58,7 +61,7 @@ def merge_lanes(tables: list[ListedLanes], sites: Sites) -> Lanes:
         pairs = pairs.take(order[starts])
 
     is_open = np.ones(len(pairs), dtype=bool)
-    for name in values.keys() & {"km", "unit_cost"}:
+    for name in values.keys() & _FIGURES:
         is_open &= ~np.isinf(values[name])
     if not is_open.all():
         pairs, values = pairs.take(is_open), {name: column[is_open] for name, column in values.items()}
@@ -69,6 +72,24 @@ def merge_lanes(tables: list[ListedLanes], sites: Sites) -> Lanes:
         values["km_source"] *= np.isfinite(values.get("km", np.nan))
     lanes = Lanes.create(pairs.origin, pairs.destination, mode=pairs.mode, product=pairs.product, **values)
     return _with_vehicles(lanes, tables)
+
+
+def _with_known_modes(listed: ListedLanes, tables: list[ListedLanes]) -> ListedLanes:
+    """A table of limits alone means the lanes that the others list, where these have one mode."""
+    others = [each.pairs for each in tables if each.values.keys() & _FIGURES]
+    if (
+        "mode" in listed.table
+        or listed.values.keys() & _FIGURES
+        or not any("mode" in t.table for t in tables)
+    ):
+        return listed
+    modes = defaultdict[tuple[int, int], set[str]](set)
+    for pairs in others:
+        for origin, destination, mode in zip(pairs.origin, pairs.destination, pairs.mode, strict=True):
+            modes[origin, destination].add(mode)
+    found = (modes[ends] for ends in zip(listed.pairs.origin, listed.pairs.destination, strict=True))
+    own = np.array([min(each) if len(each) == 1 else ROAD for each in found], dtype=object)
+    return replace(listed, pairs=replace(listed.pairs, mode=own))
 
 
 def _with_vehicles(lanes: Lanes, tables: list[ListedLanes]) -> Lanes:

@@ -9,6 +9,7 @@ import numpy as np
 from geotransport.errors import Citation, InputError
 from geotransport.geo.resources import DATA_VERSION
 from geotransport.io.freight_documents import carriage_from
+from geotransport.io.migrations import from_format_1
 from geotransport.io.packed_lanes import Unpacked, unpack_lanes
 from geotransport.io.period_documents import calendar_from
 from geotransport.io.reading.formats.cells import Sheet, tidy, to_cell
@@ -29,7 +30,6 @@ from geotransport.io.reading.tables import layout
 from geotransport.io.reading.tables.table import Table
 from geotransport.io.tables import flows_by_id
 from geotransport.model.arrays import Bools, Texts
-from geotransport.model.edits import with_values
 from geotransport.model.lanes import Lanes
 from geotransport.model.notices import Notice, counted, listing
 from geotransport.model.options import option
@@ -88,7 +88,7 @@ class SavedPlans:
             return draft
         label = listing([plan.label for plan in self._bare or self._files])
         draft = replace(
-            _as_format_1(draft, label) if self._header.get("schema") == 1 else draft, is_saved=True
+            from_format_1(draft, label) if self._header.get("schema") == 1 else draft, is_saved=True
         )
         if draft.lanes is None and self._header.get("lanes") is not None:
             draft = replace(draft, lanes=Lanes.create([], []))
@@ -167,21 +167,6 @@ class SavedPlans:
             message = f"{self._label} was made with other built-in data, so measured distances may differ."
             changes.append(Notice("data-changed", message))
         return changes
-
-
-def _as_format_1(draft: Draft, label: str) -> Draft:
-    """Its candidates opened row by row, and go on doing so, so that the plan keeps its totals."""
-    sites, facilities = draft.sites, draft.sites.facilities
-    if not (is_part := sites.candidate & facilities.whole(~facilities.is_first)).any():
-        return draft
-    message = (
-        f"As when {label} was saved, each product at {listing(list(dict.fromkeys(sites.name[is_part])))} opens "
-        "or closes alone. To open such a site whole, plan from the original sheets."
-    )
-    notice = Notice("opens-alone", message, tuple(sites.id[is_part]))
-    return replace(
-        with_values(draft, opens_alone=sites.opens_alone | is_part), warnings=(*draft.warnings, notice)
-    )
 
 
 def _settings(header: dict[str, Any], label: str) -> Settings | None:
