@@ -150,7 +150,10 @@ class Problem:
     def _profits(self) -> Floats:
         if len(bare := np.flatnonzero(np.isnan(self.lanes.unit_cost) & (self.lanes.max_units > 0))):
             cause = f"{option('maximise')} needs a profit on every lane, and there is none for"
-            remedy = "List each lane that may be used, with its profit."
+            remedy = (
+                "List each lane that may be used, with its profit. Beside km, head the profits unit_cost, or give "
+                f"{option('column', 'unit_cost=HEADER')}. In a grid, write profit in the corner."
+            )
             raise InputError(Fault("lanes-lack-figure", f"{cause} {self.name_lanes(bare)}.", remedy))
         return np.nan_to_num(self.lanes.unit_cost)
 

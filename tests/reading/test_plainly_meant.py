@@ -176,9 +176,10 @@ def test_profits_are_read_as_they_stand(read, write, word):
         assert lanes(draft, "unit_cost") == COSTS
         assert f'"{word}"' in draft.profits
     assert read_draft([write(TABLEAU.format(word), "p.csv")]).profits == f'p.csv, row 1: "{word}"'
-    assert read_draft(
+    named = read_draft(
         [write(saved(workbook(**{word: [line.split(",") for line in TABLEAU.format("").split()]})))]
-    ).profits
+    )
+    assert (named.profits, codes(named)) == ("", ["named-as-profits"])
 
 
 def test_costs_are_not_taken_for_profits(read, write):

@@ -77,6 +77,17 @@ LANE_HEADERS = _headers_of(LANE_COLUMNS) | {
     "km_source": _terms("km source"),
 }
 
+# Release 1 ignored these, so they give way to a header that it read. Add every new synonym here.
+LATER_HEADERS = RARE_KINDS | _terms(
+    "max supply, maximum supply, available supply, supply available, supply limit, demanded, required demand, "
+    "demand required, capacities, max capacity, production capacity, supply capacity, PLZ Ort, unmet penalty, "
+    "shipping costs, transport costs, transportation cost, transportation costs"
+)
+LATER_ROLES = frozenset(
+    {"postcode", "mode", "modes", "opens_alone", "shared_supply", "production_cost", "shipment_units"}
+    | {"handling_co2_kg", "storage", "holding_cost", "opening_stock"}
+)
+
 PLACE_DETAILS_OF_AN_END = ("postcode", "town", "region", "country", "lat", "lon")
 RATE_HEADERS = _headers_of(RATE_COLUMNS)
 HISTORY_HEADERS = {

@@ -219,7 +219,8 @@ def _meaning(table: Table) -> tuple[str, str | None]:
         may_be_metres = title == table.headers[0] or "(m)" in title
         unit = headers.unit_in(title, LENGTHS if may_be_metres else LENGTHS - {"metres"})
         is_length = bool(unit or parts & known.DISTANCES)
-        is_money = bool(parts & (known.COSTS | known.GAINS)) or any(sign in title for sign in "€$£")
+        is_gain = bool(parts & known.GAINS) and title in (table.headers[0], *table.captions)
+        is_money = is_gain or bool(parts & known.COSTS) or any(sign in title for sign in "€$£")
         if (is_money and is_length) or (parts & _OTHER_WORDS and not is_money and not is_length):
             table.refuse_header(
                 f"going by {quote(title)}, it is unclear what the grid holds.",
@@ -235,6 +236,12 @@ def _meaning(table: Table) -> tuple[str, str | None]:
         table.warn(
             "grid-as-km",
             f"the grid was read as km, though it is called {quote(title)}. Write cost or km in its corner.",
+        )
+    for title in (title for title in titles if known.GAINS.intersection(words(title))):
+        table.warn(
+            "grid-as-km",
+            f"the grid was read as km, though it is called {quote(title)}. "
+            f"Write km in its corner, or write profit there and give {option('maximise')}.",
         )
     return "km", None
 

@@ -142,11 +142,18 @@ def in_km(table: Table, distances: Floats, unit: str | None) -> Floats:
 
 
 def account_for_costs(table: Table, costs: Floats, header: str) -> None:
-    """They are profits if the header says so, or else the nearest title that speaks of money."""
+    """They are profits if the header says so, or else the nearest caption that speaks of money."""
     titles = [(str(table.cite_header()), header)]
     for where, title in titles + [(table.label, title) for title in (*table.captions, *table.body.titles)]:
         if known.GAINS.intersection(words(title)):
-            table.report.profits = table.report.profits or f"{where}: {quote(title)}"
+            if title == header or title in table.captions:
+                table.report.profits = table.report.profits or f"{where}: {quote(title)}"
+            else:  # A file or a sheet may be named for what the study is after.
+                table.warn(
+                    "named-as-profits",
+                    f"it is called {quote(title)}, but its figures are profits only with {option('maximise')}. "
+                    "To leave no doubt, head them cost or profit.",
+                )
             return
         if known.COSTS.intersection(words(title)) - known.CURRENCIES.keys():
             break

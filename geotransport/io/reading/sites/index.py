@@ -117,8 +117,7 @@ class SiteIndex:
         cause, remedy = f"{quote(label)} could be any of {options}.", "Write one of these ids."
         if self._are_apart(label, rows):
             return Fault("ambiguous", cause, f"Write one of these ids, or {SAY_WHICH_TABLE}", value=label)
-        details = (sites.name, sites.town, sites.postcode, sites.region, sites.country, sites.lat, sites.lon)
-        if len({tuple(str(column[row]).casefold() for column in details) for row in rows}) == 1:
+        if len(set(map(self._whereabouts, rows))) == 1:
             return None
         if len({sites.product[row] for row in rows}) == len(rows):
             return None
@@ -130,6 +129,13 @@ class SiteIndex:
             cause = f"{quote(label)} is the name of different sites ({places})."
             remedy = "Give each its own name or id."
         return Fault("ambiguous", cause, remedy, value=label)
+
+    def _whereabouts(self, row: int) -> tuple[str, ...]:
+        """Without the postcode: a lane to a town holds for each of its districts."""
+        sites = self.sites
+        details = (sites.name, sites.region, sites.country, sites.lat, sites.lon)
+        town = sites.town[row] or sites.name[row]
+        return town.casefold(), *(str(column[row]).casefold() for column in details)
 
     def unknown(self, label: str, kind: str = "") -> Fault:
         from rapidfuzz import fuzz, process

@@ -41,6 +41,7 @@ def drop_misnamed_columns(table: Table) -> None:
         is_needed = "quantity" in table and not _implied_role(table)
         if None in kinds and (kinds == {None} or not is_needed):
             del table.columns.index["role"]
+    _drop_second_quantities(table)
     if "demand" in table.hints.columns or fold(table.header("demand")) not in known.ONE_ORDER:
         return
     if "quantity" in table:
@@ -53,6 +54,28 @@ def drop_misnamed_columns(table: Table) -> None:
             f"{quote(table.header('demand'))} was read as the demand. If it numbers the orders, "
             f"give {naming('demand')}.",
         )
+
+
+def _drop_second_quantities(table: Table) -> None:
+    """An "order qty" gives way to a "quantity", which release 1 read, if it only speaks of the same rows."""
+    columns = table.columns
+    later = [role for role in QUANTITY_ROLES if role in columns.later]
+    if not later:
+        return
+    first = {role for role in QUANTITY_ROLES if role in table} - columns.later
+    implied = _implied_role(table)
+    if not implied and "role" not in table and "capacity" not in first:
+        first.discard("quantity")  # nothing else says whose it is
+    for role in later:
+        is_covered = table.cells(role) == ""
+        for other in first:
+            # A supply and a demand on one row are two sites, unless the table is about one side only.
+            is_same_side = other == "quantity" or (other == "demand") == (role == "demand")
+            is_own_side = bool(implied) and (other == "demand") == (implied == "recipient")
+            if is_same_side or is_own_side or (other == "capacity" and "role" in table):
+                is_covered = is_covered | (table.cells(other) != "")
+        if first and is_covered.all():
+            headers.set_aside(columns, role)
 
 
 def refuse_balance(table: Table, column: int) -> bool:

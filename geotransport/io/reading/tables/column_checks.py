@@ -10,21 +10,24 @@ from geotransport.io.reading.tables import headers
 from geotransport.io.reading.tables.headers import words
 from geotransport.io.reading.tables.layout import QUANTITY_ROLES, is_number
 from geotransport.io.reading.tables.table import Table
-from geotransport.io.reading.vocabulary import NUMERIC_ROLES
+from geotransport.io.reading.vocabulary import LATER_ROLES, NUMERIC_ROLES
 from geotransport.model.names import fold
 from geotransport.model.notices import listing
 from geotransport.model.options import option
+from geotransport.model.periods import STOCK_COLUMNS
 from geotransport.model.sites import SITE_FIGURES
 
 _ONLY_FOR = {
     "lanes": {"km", "unitcost", "cost", "min", "max"},
-    "sites": {"supply", "demand", "throughput", "candidate", *map(fold, SITE_FIGURES)},
+    "sites": {"supply", "demand", "throughput", "candidate", *map(fold, SITE_FIGURES.keys() - LATER_ROLES)},
 }
+_LATER_FIGURES = frozenset(map(fold, SITE_FIGURES.keys() & LATER_ROLES))
 _FIXED = {"fixed", "opening", "setup", "construction", *vocabulary.PERIODS}
 _SAMPLE_ROWS = 200
 
 
 def account_for_columns(table: Table, *, is_plan: bool = False) -> None:
+    explained = set() if is_plan else _drop_unfit(table) | _drop_cost_beside_km(table)
     for role, rivals in table.columns.rivals.items():
         filled = [column for column in rivals if (table.body.cells[:, column] != "").any()]
         first = table.columns.index[role] = (filled or rivals)[0]
@@ -33,8 +36,7 @@ def account_for_columns(table: Table, *, is_plan: bool = False) -> None:
                 f"{listing([quote(table.headers[column]) for column in filled])} could each be the {role}."
             )
             remedy = f"Rename all but one, or choose with {naming(role)}."
-            if role == "postcode" and any(other in table for other in ("name", "town", "id", "address")):
-                # Such a table can do without either.
+            if _can_do_without(table, role):
                 table.warn("column-ignored", f"{cause} The first was used. {remedy}")
             else:
                 table.refuse_header(cause, remedy, "ambiguous")
@@ -48,13 +50,64 @@ def account_for_columns(table: Table, *, is_plan: bool = False) -> None:
         elif (table.body.cells[:, column] != "").any():
             ignored.append(quote(header) if header else f"column {column + 1}, which has no header")
             is_waived = headers.hinted_claim(header, table.hints.pairs, {}) is not None
-            if not is_plan and not is_waived:
+            if not is_plan and not is_waived and column not in explained:
                 _check_ignored(table, column)
     if table.shape == "sites" and table.body.lon_lat is not None:
         used.append("the geometry")
     rest = f"; ignored {listing(ignored, 30)}" if ignored else ""
     if ignored or not set(used) <= set(table.headers):  # Plain headers, all used, speak for themselves.
         table.note(f"used {listing(used, 30)}{rest}.")
+
+
+def _can_do_without(table: Table, role: str) -> bool:
+    if role == "postcode":
+        return any(other in table for other in ("name", "town", "id", "address"))
+    return role in STOCK_COLUMNS and not table.hints.periods
+
+
+def _drop_unfit(table: Table) -> set[int]:
+    """An "order size" of small or large is a column of the user's own, and no slip. Returns those warned of."""
+    columns, dropped = table.columns, set()
+    for role in sorted(columns.later & columns.index.keys() & NUMERIC_ROLES):
+        is_only_quantity = columns.index.keys() & QUANTITY_ROLES == {role}
+        if is_only_quantity or (role in STOCK_COLUMNS and table.hints.periods):
+            continue
+        claimants = columns.rivals.pop(role, [columns.index[role]])
+        if fit := [column for column in claimants if table.suits(column, role)]:
+            columns.index[role] = fit[0]
+        else:
+            del columns.index[role]
+        if len(fit) > 1:
+            columns.rivals[role] = fit
+        for column in (column for column in claimants if column not in fit):
+            dropped.add(column)
+            table.warn(
+                "column-ignored",
+                f"the column {quote(table.headers[column])} was ignored. "
+                f"If it is the {role}, fill it with plain numbers of 0 or more.",
+            )
+    return dropped
+
+
+def _drop_cost_beside_km(table: Table) -> set[int]:
+    """Release 1 priced such lanes by their km. Returns the columns warned of."""
+    columns = table.columns
+    has_km = "km" not in columns.later and (table.cells("km") != "").any()
+    if not has_km or "unit_cost" not in columns.later or "unit_cost" not in table:
+        return set()
+    headers.set_aside(columns, "unit_cost")
+    gains = [
+        column
+        for column, role in columns.outranked.items()
+        if role == "unit_cost" and vocabulary.GAINS.intersection(words(table.headers[column]))
+    ]
+    for header in (table.headers[column] for column in sorted(gains)):
+        table.warn(
+            "column-ignored",
+            f"the column {quote(header)} was ignored, and the lanes are priced by their km. "
+            f"For the most profit, give {option('maximise')} and {naming('unit_cost', header)}.",
+        )
+    return set(gains)
 
 
 def check_site_columns(table: Table, site_index: SiteIndex) -> None:
@@ -98,7 +151,8 @@ def _check_ignored(table: Table, column: int) -> None:
     is_numeric = 2 * sum(map(is_number, sample)) > len(sample)
     is_charge = not vocabulary.CHARGES.isdisjoint(words(header))
     other = "lanes" if table.shape == "sites" else "sites"
-    if "".join(word for word in words(header) if word not in headers.bracketed(header)) in _ONLY_FOR[other]:
+    key = "".join(word for word in words(header) if word not in headers.bracketed(header))
+    if key in _ONLY_FOR[other]:
         table.refuse_header(
             f"{quote(header)} belongs in a table of {other}, and this is a table of {table.shape}.",
             "Move the column to a file or sheet of its own, or rename it to have it ignored.",
@@ -106,7 +160,9 @@ def _check_ignored(table: Table, column: int) -> None:
         return
     terms = vocabulary.SITE_HEADERS if table.shape == "sites" else vocabulary.LANE_HEADERS
     role = table.columns.outranked.get(column) or _resembles(header, terms, table)
-    if fold(header) in vocabulary.PLACE_DETAILS and "lat" not in table and table.body.lon_lat is None:
+    if other == "sites" and key in _LATER_FIGURES:
+        remedy = "If it is a figure of the sites, move it to their table."
+    elif fold(header) in vocabulary.PLACE_DETAILS and "lat" not in table and table.body.lon_lat is None:
         axis = "lon" if fold(header) in ("x", "easting") else "lat"
         remedy = f"If it holds degrees, give {naming(axis, header)}. A national grid needs a GIS layer."
     elif role and (is_numeric if role in NUMERIC_ROLES | {"lat", "lon"} else role not in table):

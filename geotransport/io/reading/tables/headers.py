@@ -1,7 +1,7 @@
 """What each column's header means."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -19,6 +19,15 @@ _DIRECTIONS = {"from": "from", "von": "from", "to": "to", "nach": "to"}
 _QUALIFIERS = known.FILLERS | known.SCALES | {*known.UNITS, *known.PERIODS, *known.CURRENCIES}
 _SITE_TERMS = {term: role for role, terms in known.SITE_HEADERS.items() for term in terms}
 _LANE_TERMS = {term: role for role, terms in known.LANE_HEADERS.items() for term in terms}
+_FIRST_SITE_TERMS, _FIRST_LANE_TERMS = (
+    {
+        term: role
+        for term, role in terms.items()
+        if term not in known.LATER_HEADERS and role not in known.LATER_ROLES
+    }
+    for terms in (_SITE_TERMS, _LANE_TERMS)
+)
+_FIRST_END_WORDS = _END_WORDS - known.ANY_SITE - known.LATER_HEADERS | {"site"}
 _MAY_BE_QUALIFIED = (known.NUMERIC_ROLES | {"lat", "lon"}) - {"hours", "ferry_km"}
 _LONGEST_HEADER = 120
 
@@ -26,6 +35,8 @@ Hinted = Sequence[tuple[str, str]]
 
 # Where several headers claim a role, the lowest rank has it.
 HINTED, EXACT, SYNONYM, LOOSE, LAST = range(5)
+# Added to the rank of a header that release 1 did not read, so that it displaces none that it did.
+_LATER = 10
 
 
 @dataclass(frozen=True)
@@ -38,14 +49,29 @@ class Columns:
     """Roles to which several columns have an equal claim."""
     outranked: dict[int, str] = field(default_factory=dict)
     """Columns that lost their role to a plainer header."""
+    later: set[str] = field(default_factory=set)
+    """Roles played by a column that release 1 ignored, and that the user has not named."""
 
 
 def site_columns(headers: Sequence[str], hinted: Hinted) -> Columns:
-    return settle([hinted_claim(text, hinted, known.SITE_HEADERS) or site_claim(text) for text in headers])
+    claims = [
+        hinted_claim(text, hinted, known.SITE_HEADERS) or _ranked(site_claim(text), _first_site_claim(text))
+        for text in headers
+    ]
+    columns = settle(claims)
+    if (columns.index.keys() - columns.later) & {"name", "town", "id", "address"}:
+        # In "town, retailer" the town names the site, and the retailer only describes it.
+        for role in columns.later & {"name", "id"}:
+            if not known.RARE_KINDS.isdisjoint(core(headers[columns.index[role]])):
+                set_aside(columns, role)
+    return columns
 
 
 def lane_columns(headers: Sequence[str], hinted: Hinted) -> Columns:
-    claims = [hinted_claim(text, hinted, known.LANE_HEADERS) or lane_claim(text) for text in headers]
+    claims = [
+        hinted_claim(text, hinted, known.LANE_HEADERS) or _ranked(lane_claim(text), _first_lane_claim(text))
+        for text in headers
+    ]
     roles = [claim[0] if claim else "" for claim in claims]
     if {"km", "unit_cost", "units"}.intersection(roles) and ("from" in roles) != ("to" in roles):
         # Beside a plant, a warehouse receives. Beside either end, a facility's id is the other.
@@ -57,6 +83,42 @@ def lane_columns(headers: Sequence[str], hinted: Hinted) -> Columns:
     return settle(claims)
 
 
+def set_aside(columns: Columns, role: str) -> None:
+    """Leave the role unplayed. Its columns get a warning that says how to have one read."""
+    first = columns.index.pop(role)
+    columns.outranked.update(dict.fromkeys(columns.rivals.pop(role, [first]), role))
+    columns.later.discard(role)
+
+
+def _ranked(claim: tuple[str, int] | None, first: tuple[str, int] | None) -> tuple[str, int] | None:
+    if claim is None:
+        return None
+    return first if first and first[0] == claim[0] else (claim[0], claim[1] + _LATER)
+
+
+@lru_cache(maxsize=4096)
+def _first_site_claim(header: str) -> tuple[str, int] | None:
+    """What release 1 made of a header: it knew fewer words, and neither "supplyQty" nor "order qty"."""
+    parts = core(header, names.words)
+    if claim := _claim(parts, _FIRST_SITE_TERMS, ()):
+        return claim
+    rest = [word for word in parts if word not in known.ROLES and word not in known.FILLERS]
+    if len(rest) == len(parts) or len(rest) > 1 or not known.RARE_KINDS.isdisjoint(parts):
+        return None
+    word = rest[0] if rest else "name"
+    role = "name" if word in _NAME_WORDS else "id" if word in _ID_WORDS else _FIRST_SITE_TERMS.get(word)
+    return (role, LOOSE) if role else None
+
+
+@lru_cache(maxsize=4096)
+def _first_lane_claim(header: str) -> tuple[str, int] | None:
+    parts = core(header, names.words)
+    if claim := _claim(parts, _FIRST_LANE_TERMS, ()):
+        return claim
+    end = _FIRST_LANE_TERMS.get("".join(word for word in parts if word not in _FIRST_END_WORDS))
+    return (end, LOOSE + _ID_WORDS.isdisjoint(parts)) if end in ("from", "to") else None
+
+
 def words(header: str) -> list[str]:
     """Those of supplyQty too."""
     return names.words(_HUMP.sub(" ", header))
@@ -65,9 +127,9 @@ def words(header: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def site_claim(header: str) -> tuple[str, int] | None:
     """The role that a header names in a table of sites, and the rank of its claim."""
-    if claim := _claim(header, _SITE_TERMS):
-        return claim
     parts = core(header)
+    if claim := _claim(parts, _SITE_TERMS):
+        return claim
     if len(parts) == 2 and parts[0] in known.ANY_SITE and parts[1] in ("name", "id"):
         return parts[1], LAST
     rest = [word for word in parts if word not in known.ROLES and word not in known.FILLERS]
@@ -87,7 +149,7 @@ def site_claim(header: str) -> tuple[str, int] | None:
 @lru_cache(maxsize=4096)
 def lane_claim(header: str) -> tuple[str, int] | None:
     parts = core(header)
-    if claim := _claim(header, _LANE_TERMS):
+    if claim := _claim(parts, _LANE_TERMS):
         return claim if known.RARE_KINDS.isdisjoint(parts) else (claim[0], LAST)
     end = _LANE_TERMS.get("".join(word for word in parts if word not in _END_WORDS))
     if end in ("from", "to"):
@@ -156,21 +218,22 @@ def is_unit(text: str) -> bool:
     )
 
 
-def core(header: str) -> list[str]:
+def core(header: str, split: Callable[[str], list[str]] = words) -> list[str]:
     if len(header) > _LONGEST_HEADER:
         return []
     signless = "".join(" " if sign in "€$£¥°" else sign for sign in header)
-    return words(_BRACKETS.sub(" ", signless)) or words(signless)
+    return split(_BRACKETS.sub(" ", signless)) or split(signless)
 
 
-def _claim(header: str, terms: Mapping[str, str]) -> tuple[str, int] | None:
-    parts = core(header)
+def _claim(
+    parts: list[str], terms: Mapping[str, str], amounts: Collection[str] = known.AMOUNTS
+) -> tuple[str, int] | None:
     key = "".join(parts)
     if key in terms:
         return terms[key], EXACT if key == fold(terms[key]) else SYNONYM
     # "Weekly demand in pallets": the longest run of words that names a role, among mere qualifiers.
     is_extra = [
-        word in _QUALIFIERS or word in known.AMOUNTS or (word.isdigit() and len(word) == 4) for word in parts
+        word in _QUALIFIERS or word in amounts or (word.isdigit() and len(word) == 4) for word in parts
     ]
     runs = [
         (start, stop)
@@ -206,6 +269,8 @@ def settle(claims: Sequence[tuple[str, int] | None]) -> Columns:
         equals = [column for rank, column in ranked if rank == best]
         if len(equals) > 1:
             columns.rivals[role] = equals
+        if best >= _LATER:
+            columns.later.add(role)
         if best != HINTED:
             columns.outranked.update({column: role for rank, column in ranked if rank != best})
     return columns

@@ -176,6 +176,20 @@ class Table:
         units = _UNITS_IN_CELLS.get(declared.unit, {declared.unit})
         return self.numbers(role, words=words, units=units, signed=declared.span[0] < 0).values
 
+    def suits(self, column: int, role: str) -> bool:
+        """Whether at least half of a column's entries are numbers that the role can take, so the rest are slips."""
+        cells = self.body.cells[:_ROWS_OF_EVIDENCE, column]
+        blanks = {"", *known.QUANTITY_WORDS, *(known.BARRED if role == "unit_cost" else ())}
+        cells = cells[each(cells, lambda cell: as_text(cell).lower() not in blanks, bool)]
+        unit = known.UNIT_OF[role]
+        parsed = parse_numbers(
+            cells, decimal=self.hints.decimal, words={}, units=_UNITS_IN_CELLS.get(unit, {unit})
+        )
+        is_unfit = each(cells, lambda cell: cell in parsed.faults, bool)
+        if role != "unit_cost":
+            is_unfit |= parsed.values < 0
+        return 2 * int(is_unfit.sum()) <= len(cells)
+
     def block(
         self, columns: list[int], *, words: Mapping[str, float], units: Collection[str], signed: bool = False
     ) -> Numbers:
