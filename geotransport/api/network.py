@@ -62,7 +62,8 @@ class Network:
     """A located, measured network. It never changes: `replace` gives a new one, and its tables are copies.
 
     `sites` and `lanes` are DataFrames or GeoDataFrames with the columns that files have. Without `lanes`,
-    every supplier reaches every recipient. The options are those of `read`.
+    every supplier reaches every recipient. The options are those of `read`, which also takes a shipment history
+    or a rate card.
     """
 
     __slots__ = ("_inputs", "_problem")
@@ -90,9 +91,9 @@ class Network:
         unit_name: str | None = None,
     ) -> None:
         options = among(locals(), Geography) | among(locals(), Terms)
-        made = read(
-            *((sites,) if lanes is None else (sites, lanes)), tariff=tariff, periods=periods, **options
-        )
+        keywords = reading_options(options | {"periods": periods})
+        # The arguments say what the tables are, whatever other columns they have.
+        made = _read((sites,) if lanes is None else (sites, lanes), keywords, tariff, {"dated": "lanes"})
         self._problem, self._inputs = made._problem, made._inputs
 
     @property
@@ -285,14 +286,17 @@ def read(
             or a distance may be given with its unit: `Tariff(rate="2.5/mi")`, `Rules(max_km="250 mi")`.
         unit_name: What people read for a unit, such as `"pallets"`.
     """
-    keywords = reading_options(locals())
+    return _read(inputs, reading_options(locals()), tariff, {"recipients_only": recipients_only})
+
+
+def _read(inputs: Sequence[Source], keywords: Options, tariff: Tariff | None, hints: Options) -> Network:
     from geotransport.io.scenarios.file import unfold
 
     sources, file = unfold(inputs)
     require_inputs(sources, file.path)
     network = load(
         sources,
-        file.options | file.under(keywords) | {"recipients_only": recipients_only},
+        file.options | file.under(keywords) | dict(hints),
         tariff=tariff,
         named=file.paths,
     )

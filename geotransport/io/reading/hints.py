@@ -40,7 +40,10 @@ class Hints:
     is_partial: bool = False
     """The network may lack either side, since more files are to come."""
     dated: Literal["history", "optional", "lanes"] = "history"
-    """What a table of dated flows is. With `optional`, flows with no dates are a history too."""
+    """What a table of dated flows is. With `optional`, flows with no dates are a history too.
+
+    With `lanes`, no table is a history or a rate card.
+    """
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ",", "."):

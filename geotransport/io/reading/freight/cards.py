@@ -10,7 +10,7 @@ import numpy as np
 
 from geotransport.io.reading import vocabulary as known
 from geotransport.io.reading.formats.cells import as_text, each, quote
-from geotransport.io.reading.freight.headers import history_claim, per_named, split_per
+from geotransport.io.reading.freight.headers import LEGS, history_claim, per_named, split_per
 from geotransport.io.reading.report import Report
 from geotransport.io.reading.tables.headers import unit_in
 from geotransport.io.reading.tables.table import Table
@@ -18,7 +18,7 @@ from geotransport.io.reading.vocabulary import KG_PER
 from geotransport.model.arrays import Floats, Texts
 from geotransport.model.freight.rates import MEASURES, PER, RATE_COLUMNS, RateCard
 from geotransport.model.lanes import ROAD, mode_named
-from geotransport.model.names import fold, terms
+from geotransport.model.names import fold
 from geotransport.model.notices import amount, listing
 
 IMPERIAL = {
@@ -28,8 +28,7 @@ IMPERIAL = {
 }
 """The `per` that stands for each, and the factor on its price."""
 _FACTORS = {"km": known.KM_PER, "kg": KG_PER}
-_LEGS = {"": ""} | dict.fromkeys(terms("outbound, out, delivery, secondary, Nachlauf"), "outbound")
-_LEGS |= dict.fromkeys(terms("inbound, in, trunk, primary, Vorlauf, Hauptlauf"), "inbound")
+_GOODS = known.SITE_HEADERS["product"] | {"item", "article", "material", "goods"}
 _LEAST_POSTCODE = 4
 _ANY = frozenset({"*", "any", "all"}) | known.DASHES
 
@@ -83,7 +82,7 @@ def read_card(table: Table) -> RateCard:
     )
     per, leg = (
         each(values["per"], lambda text: per_named(text) or ""),
-        each(values["leg"], lambda text: _LEGS.get(fold(text), "?")),
+        each(values["leg"], lambda text: LEGS.get(fold(text), "?")),
     )
     table.refuse_cells(
         "per", per == "", "which is nothing that a price can be for.", f"Choose from {', '.join(PER)}."
@@ -108,6 +107,13 @@ def read_card(table: Table) -> RateCard:
         "mode": each(values["mode"], lambda text: mode_named(text) or ROAD),
     }
     return RateCard.create(len(table), source=table.label, source_row=table.body.row_numbers, **values)
+
+
+def is_price_list(table: Table) -> bool:
+    """Whether it prices goods: its rows differ in nothing that a shipment has, or it names an item."""
+    if table.columns.index.keys() - {"price", "per", "base", "min_charge"}:
+        return False
+    return len(table) > 1 or any(fold(header) in _GOODS for header in table.headers)
 
 
 def _band_ends(table: Table, role: str, factors: dict[str, float]) -> Floats:

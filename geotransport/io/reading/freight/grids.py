@@ -71,6 +71,8 @@ class _Grid:
 def find_rate_grid(sheet: Sheet, hints: Hints, report: Report) -> RateCard | None:
     """A card with no rows, if the sheet is plainly a grid of rates that cannot be read."""
     height, width = sheet.cells.shape
+    if hints.dated == "lanes":
+        return None
     if not 1 < height <= _MOST_ROWS or width > _MOST_COLUMNS or sheet.lon_lat is not None:
         return None
     sheet, legend = _without_legend(replace(sheet, cells=sheet.cells[:, (sheet.cells != "").any(axis=0)]))

@@ -24,6 +24,8 @@ from geotransport.model.freight.rates import MEASURES, PER
 from geotransport.model.names import fold, terms
 
 ENDS = ("from", "to")
+LEGS = {"": ""} | dict.fromkeys(terms("outbound, out, delivery, secondary, Nachlauf"), "outbound")
+LEGS |= dict.fromkeys(terms("inbound, in, trunk, primary, Vorlauf, Hauptlauf"), "inbound")
 _SIDES = {
     "from": known.LANE_HEADERS["from"]
     | terms(
@@ -191,6 +193,8 @@ def history_claim(header: str) -> tuple[str, int] | None:
 
 def card_columns(headers: Sequence[str], below: Cells, hints: Hints) -> Columns | None:
     """None unless they name a price and what it is per, and the table could not be one of lanes."""
+    if hints.dated == "lanes":
+        return None
     columns = settle(
         [hinted_claim(text, hints.pairs, known.RATE_HEADERS) or card_claim(text) for text in headers]
     )
@@ -208,18 +212,29 @@ def card_columns(headers: Sequence[str], below: Cells, hints: Hints) -> Columns 
             fold(headers[index[role]]) == fold(role) for role in _BANDS & index.keys()
         )
         return columns if is_banded and not (is_lanes and _has_lane_cost(headers, hints)) else None
-    if not {"from", "to"} <= index.keys() or _ONLY_IN_A_CARD & index.keys():
+    lanes = lane_columns(headers, hints.pairs).index
+    sides = index if {"from", "to"} <= index.keys() else lanes
+    if not {"from", "to"} <= sides.keys() or _BANDS & index.keys():
+        return columns
+    pers = {per_named(text) for text in _distinct(below[:, index["per"]])}
+    # Lanes may have a "basis" that is a contract, and a "leg" that is a number.
+    if pers == {None} and {"from", "to"} <= lanes.keys() and lanes.keys() & {"km", "unit_cost"}:
+        return None
+    own = _ONLY_IN_A_CARD & index.keys()
+    if "leg" in own and not any(LEGS.get(fold(text)) for text in _distinct(below[:, index["leg"]])):
+        own -= {"leg"}
+    if own:
         return columns
     has_own_minimum = (
         "min_charge" in index and fold(headers[index["min_charge"]]) not in known.LANE_HEADERS["min"]
     )
-    pers = {per_named(as_text(cell)) for cell in below[:, index["per"]]}
-    ends = {
-        as_text(cell)
-        for cell in below[below[:, index["price"]] != ""][:, [index["from"], index["to"]]].ravel()
-    }
+    ends = _distinct(below[below[:, index["price"]] != ""][:, [sides["from"], sides["to"]]])
     is_zoned = any(not end or end.endswith("*") for end in ends)
     return columns if has_own_minimum or pers - {None, "unit"} or is_zoned else None
+
+
+def _distinct(cells: Cells) -> set[str]:
+    return set(map(as_text, set(cells.ravel())))
 
 
 def _has_lane_cost(headers: Sequence[str], hints: Hints) -> bool:

@@ -155,6 +155,52 @@ def recognise(sheet: Sheet, row: int, hints: Hints) -> tuple[Shape, Columns] | N
     return None
 
 
+def plain_reading(table: Table) -> Table | None:
+    """A history or a rate card as the sites or the lanes that its headers could also mean."""
+    top = table.body.cells[:3]
+    head = np.full((1, top.shape[1]), "", dtype=object)
+    head[0, : len(table.headers)] = table.headers
+    shapes = None if table.body.lon_lat is None else np.full((len(top) + 1, 2), np.nan)
+    sheet = Sheet(table.label, (), np.vstack([head, top]), np.arange(len(top) + 1), lon_lat=shapes)
+    meaning = recognise(sheet, 0, replace(table.hints, dated="lanes"))
+    if meaning is None or meaning[0] == "tableau":
+        return None
+    return replace(table, shape=meaning[0], columns=meaning[1])
+
+
+def stated_sides(table: Table) -> set[str]:
+    """Which of supplier and recipient the columns of a table of sites state outright."""
+    sides: set[str] = set()
+    for role, side in (("supply", "supplier"), ("capacity", "supplier"), ("demand", "recipient")):
+        # In a history, "Order" is the order's number and "Required" a date.
+        is_order = fold(table.header(role)) in vocabulary.ONE_ORDER
+        if not is_order and any(cell != "" and is_number(cell) for cell in set(table.cells(role))):
+            sides.add(side)
+    return sides | set(filter(None, map(_side_named, set(table.texts("role")))))
+
+
+def likely_sides(table: Table) -> set[str]:
+    """Those too that only a header such as Customer, or the table's title, suggests."""
+    if table.shape == "tableau":
+        return {"supplier", "recipient"}
+    if sides := stated_sides(table):
+        return sides
+    if "demand" in table:
+        return {"recipient"}
+    titles = (table.header("name"), table.header("id"), *table.captions[:1], *table.body.titles)
+    return set([side for title in titles if (side := _side_named(title))][:1])
+
+
+def repeats(table: Table, *roles: str) -> bool:
+    """Whether two rows agree in all of these."""
+    return len(set(zip(*map(table.cells, roles), strict=True))) < len(table)
+
+
+def _side_named(title: str) -> str | None:
+    role = headers.role_in(title)
+    return role if role in (None, "recipient") else "supplier"
+
+
 def _is_lanes(sheet: Sheet, row: int, lanes: Columns, sites: Columns) -> bool:
     """Plant and Shop may head the two ends of lanes, two details of a site, or two columns of a grid."""
     ends = [lanes.index["from"], lanes.index["to"]]
