@@ -147,7 +147,9 @@ def _route_tier(sites: Sites, lanes: Lanes, router: Router) -> tuple[Floats, Flo
         (starts, row), (ends, place) = (_spots(sites, rows) for rows in (origins, destinations))
         table = router.measure(lon_lat[starts], lon_lat[ends])
         cells: slice | Ints = slice(None)
-        if not table.km.size == len(origins) * len(destinations) == part.stop - part.start:
+        # Lanes that share their ends, one for each product or mode, may be as many as the cells by chance.
+        is_whole_table = table.km.size == len(origins) * len(destinations) == part.stop - part.start
+        if lanes.pairs.has_repeats or not is_whole_table:
             cells = (row * len(ends))[lanes.origin[part]]
             cells += place[lanes.destination[part]]
         for name, values in vars(table).items():

@@ -8,6 +8,7 @@ from geotransport.model import terms
 from geotransport.model.notices import amount, counted
 from geotransport.model.options import option
 from geotransport.model.outcome import Outcome
+from geotransport.model.problem import how
 from geotransport.render import wording
 from geotransport.render.grid import UNKNOWN, cells, grid, headed, printable, sections_text
 from geotransport.studies.scenarios.study import SolvedScenarios
@@ -109,10 +110,15 @@ def _remarks(study: SolvedScenarios, table: Table, current: Outcome | None) -> l
 def _lane_lines(study: SolvedScenarios) -> list[str]:
     table, plans = lane_use_table(study), len(study.solved)
     shown = {name: values[:_MOST_LANES] for name, values in table.items()}
-    labels = study.whole.problem.sites.label_of
+    sites = study.whole.problem.sites
+    origin, destination = sites.rows_of(shown["from"]), sites.rows_of(shown["to"])
+    products = np.where(sites.product[origin] + sites.product[destination] == "", shown["product"], "")
+    modes = shown.get("mode", [""] * len(products))
     columns = {
-        "From": [labels[id] for id in shown["from"]],
-        "To": [labels[id] for id in shown["to"]],
+        "From": list(sites.label[origin]),
+        "To": [
+            f"{end}{how(*way)}" for end, *way in zip(sites.label[destination], modes, products, strict=True)
+        ],
         "Used in": [f"{count:,} of {plans:,}" for count in shown["scenarios"]],
         terms.say("Base units"): cells(shown["base_units"], amount),
         "Mean": cells(shown["mean_units"], "{:,.1f}".format),

@@ -110,6 +110,23 @@ def test_each_mode_has_its_own_km_and_given_km_win():
     assert found["hours"].notna().to_dict() == {mode: mode == "road" for mode in found.index}
 
 
+@pytest.mark.parametrize("mode", ["road", "rail", "air"])
+@pytest.mark.parametrize("products", [1, 2, 3])
+@pytest.mark.parametrize("hops", [2, 3])
+def test_a_lane_has_its_km_however_many_products_share_its_ends(mode, products, hops):
+    # A chain of depots along the equator, where a degree is 111.2 to 111.3 km. Roads and rails add a quarter.
+    depots = [f"D{n},0,{20 + 2**n},,,,99" for n in range(hops + 1)]
+    ends = [f"Works,0,20,p{n},1,,\nShop,0,30,p{n},,1," for n in range(products)]
+    sites = table("\n".join(["name,lat,lon,product,supply,demand,throughput", *depots, *ends]))
+    chain = [f"D{n},D{n + 1},{mode}" for n in range(hops)]
+    lanes = table("\n".join(["from,to,mode", "Works,D0,", *chain, f"D{hops},Shop,"]))
+    lanes = gt.read(sites, lanes, roads="straight").lanes
+    between = lanes[lanes["from"].str.startswith("D") & lanes["to"].str.startswith("D")]
+    degree_km = 111.3 * (1 if mode == "air" else 1.25)
+    expected = [degree_km * 2**n for n in range(hops) for _ in range(products)]
+    assert between.km.tolist() == pytest.approx(expected, rel=0.002)
+
+
 def test_a_limit_on_driving_hours_says_that_it_leaves_trains_alone():
     plan = gt.solve(gt.read(table(SITES), table(CARD), vehicle=TONNES), rules=gt.Rules(max_hours=3))
     assert plan.totals.units == 60

@@ -63,3 +63,10 @@ def test_rounds_behind_a_railway_cite_it_and_claim_no_saving_on_nothing(cli, wri
     assert "Road lanes into depots cost 0.5" in text
     assert "Opening Hub delivers 10 units" in text
     assert "both plans" not in text
+
+
+def test_a_study_tells_lanes_with_the_same_ends_apart(cli, write_csv):
+    sites = write_csv("name,supply,demand\nA,9,\nX,,9")
+    lanes = write_csv("from,to,mode,unit_cost,max\nA,X,rail,1,4\nA,X,road,2,")
+    text = cli("scenarios", sites, lanes, write_csv("[[grid]]\nscale-supply = [2]", "study.toml")).out
+    assert "X by rail" in text
