@@ -92,6 +92,11 @@ def front_remarks(front: SolvedFront, current: Outcome | None) -> list[str]:
         remarks.append(f"Today's flows cost {today}, for {terms.units(current.totals.units)}.")
     if cheapest.units == cleanest.units:
         remarks.append(f"Every plan here delivers {terms.units(cheapest.units)}.")
+    else:
+        remarks.append(
+            f"The cheapest delivers {terms.units(cheapest.units)} and the cleanest {amount(cleanest.units)}, so some "
+            "of the difference in CO₂ is demand that is left short, at its shortage cost."
+        )
     return remarks
 
 

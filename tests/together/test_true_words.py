@@ -70,3 +70,9 @@ def test_a_study_tells_lanes_with_the_same_ends_apart(cli, write_csv):
     lanes = write_csv("from,to,mode,unit_cost,max\nA,X,rail,1,4\nA,X,road,2,")
     text = cli("scenarios", sites, lanes, write_csv("[[grid]]\nscale-supply = [2]", "study.toml")).out
     assert "X by rail" in text
+
+
+def test_a_front_says_where_it_saves_co2_by_delivering_less(cli, write_csv):
+    sites = write_csv("name,supply,demand,shortage_cost\nA,9,,\nX,,5,\nY,,4,900")
+    text = cli("tradeoff", sites, write_csv("from,to,km\nA,X,10\nA,Y,100")).out
+    assert "The cheapest delivers 9 units and the cleanest 5" in text
