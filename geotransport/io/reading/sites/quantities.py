@@ -10,7 +10,7 @@ from geotransport.io.reading.hints import naming
 from geotransport.io.reading.tables import headers
 from geotransport.io.reading.tables.headers import words
 from geotransport.io.reading.tables.layout import QUANTITY_ROLES, rough_number
-from geotransport.io.reading.tables.table import Table
+from geotransport.io.reading.tables.table import Table, are_slips
 from geotransport.model.arrays import Bools, Floats, Texts
 from geotransport.model.names import fold
 
@@ -42,6 +42,10 @@ def drop_misnamed_columns(table: Table) -> None:
         if None in kinds and (kinds == {None} or not is_needed):
             del table.columns.index["role"]
     _drop_second_quantities(table)
+    if "opens_alone" in table.columns.later:
+        answers = table.texts("opens_alone")
+        if not are_slips(each(answers[answers != ""], _flag, np.int8) < 0):
+            headers.set_aside(table.columns, "opens_alone")
     if "demand" in table.hints.columns or fold(table.header("demand")) not in known.ONE_ORDER:
         return
     if "quantity" in table:
@@ -153,15 +157,16 @@ def _column(table: Table, role: str, measures: Measures) -> Floats:
 
 
 def read_switches(table: Table, role: str) -> Bools:
-    def flag(text: str) -> int:
-        if text == "" or text in known.DASHES:
-            return 0
-        key = text.removesuffix(".0") if text[0] in "+-.01" else fold(text)
-        return 1 if key in known.YES or text in "✓✔" else 0 if key in known.NO else -1
-
-    flags = each(table.texts(role), flag, np.int8)
+    flags = each(table.texts(role), _flag, np.int8)
     table.refuse_cells(role, flags < 0, "which is neither yes nor no.", "Write one of them.")
     return np.asarray(flags > 0)
+
+
+def _flag(text: str) -> int:
+    if text == "" or text in known.DASHES:
+        return 0
+    key = text.removesuffix(".0") if text[0] in "+-.01" else fold(text)
+    return 1 if key in known.YES or text in "✓✔" else 0 if key in known.NO else -1
 
 
 def _is_role_column(table: Table) -> bool:

@@ -177,7 +177,7 @@ class Table:
         return self.numbers(role, words=words, units=units, signed=declared.span[0] < 0).values
 
     def suits(self, column: int, role: str) -> bool:
-        """Whether at least half of a column's entries are numbers that the role can take, so the rest are slips."""
+        """Whether a column's entries are numbers that the role can take, but for some slips."""
         cells = self.body.cells[:_ROWS_OF_EVIDENCE, column]
         blanks = {"", *known.QUANTITY_WORDS, *(known.BARRED if role == "unit_cost" else ())}
         cells = cells[each(cells, lambda cell: as_text(cell).lower() not in blanks, bool)]
@@ -188,7 +188,7 @@ class Table:
         is_unfit = each(cells, lambda cell: cell in parsed.faults, bool)
         if role != "unit_cost":
             is_unfit |= parsed.values < 0
-        return 2 * int(is_unfit.sum()) <= len(cells)
+        return are_slips(is_unfit)
 
     def block(
         self, columns: list[int], *, words: Mapping[str, float], units: Collection[str], signed: bool = False
@@ -250,6 +250,12 @@ class Table:
                 f'the rest of the file. If the decimal mark is "{other}", give {option("decimal", other)}.',
             )
         return mark
+
+
+def are_slips(is_unfit: Bools) -> bool:
+    """Whether the unfit entries of a column are the fewer, or one of two."""
+    unfit = int(is_unfit.sum())
+    return 2 * unfit < len(is_unfit) or unfit == 0 or (unfit, len(is_unfit)) == (1, 2)
 
 
 def _either(text: str) -> tuple[str, str]:
