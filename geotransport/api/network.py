@@ -128,7 +128,7 @@ class Network:
 
         draft = draft_from_graph(graph)
         if not other_lanes:
-            draft = replace(draft, warnings=tuple(unconnected_warning(graph)))
+            draft = replace(draft, warnings=(*draft.warnings, *unconnected_warning(graph)))
         return network_of(
             prepared(draft, tariff, {"country": country, "roads": roads, "other_lanes": other_lanes})
         )

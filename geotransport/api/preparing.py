@@ -78,7 +78,7 @@ def prepared_again(problem: Problem, sites: pd.DataFrame | None, lanes: pd.DataF
     draft, settings, warnings = replace(problem.draft, sites=problem.sites), problem.settings, list[Notice]()
     if sites is not None:
         is_dated = draft.calendar is not None and "period" in sites
-        new = read_draft([sites], hints_of({"periods": is_dated}))
+        new = read_draft([sites], hints_of({"periods": is_dated, "dated": "lanes"}))
         draft, warnings = with_sites(draft, new.sites), list(new.warnings)
         draft = replace(draft, calendar=new.calendar) if is_dated else draft
     if lanes is not None:

@@ -39,7 +39,9 @@ def test_in_a_graph_of_format_1_each_product_opens_alone(is_of_format_1, fixed):
     graph = gt.read(table(PRODUCTS), table("from,to,unit_cost\nA,X,3\nB,X,3")).to_networkx()
     if is_of_format_1:
         del graph.graph["_has_facilities"]
-    assert gt.solve(nx.parse_graphml("\n".join(nx.generate_graphml(graph)))).cost == fixed + 30 * 3
+    plan = gt.solve(nx.parse_graphml("\n".join(nx.generate_graphml(graph))))
+    assert plan.cost == fixed + 30 * 3
+    assert ("opens-alone" in {warning.code for warning in plan.warnings}) == is_of_format_1
 
 
 def test_a_weight_adds_columns_only_after_the_others():
