@@ -69,3 +69,10 @@ def test_an_errors_arguments_are_text():
         gt.solve(network, rules=gt.Rules(meet_demand=True))
     assert json.loads(json.dumps(caught.value.args)) == [str(caught.value)]
     assert pickle.loads(pickle.dumps(caught.value)).faults == caught.value.faults
+
+
+@pytest.mark.parametrize("first", ["weight", "date", "km", "to"])
+def test_lanes_stay_lanes_whichever_column_comes_first(first, write_csv):
+    lanes = table("weight,date,km,to,from\n5,2024-01-05,170,X,A\n7,2024-02-07,340,X,B")
+    lanes = lanes[[first, *lanes.columns.drop(first)]].to_csv(index=False)
+    assert gt.solve(gt.read(write_csv(SITES), write_csv(lanes))).cost == pytest.approx(20 * 170 * 2.62)

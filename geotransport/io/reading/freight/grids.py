@@ -82,6 +82,8 @@ def find_rate_grid(sheet: Sheet, hints: Hints, report: Report) -> RateCard | Non
     # In a list of lanes, a row from a site called T would pass for a header in tonnes.
     if any((recognise(sheet, row, hints) or ("",))[0] == "lanes" for row in range(frame.top)):
         return None
+    if _lists_named_ends(sheet, frame.top, hints):
+        return None
     if _grid_in(sheet.take(slice(frame.top)), legend):
         cause = "this sheet has more than one grid of rates."
         report.refuse("no-table", cause, "Give each a sheet or a file of its own.", sheet.cite(frame.top))
@@ -99,6 +101,15 @@ def find_rate_grid(sheet: Sheet, hints: Hints, report: Report) -> RateCard | Non
         else:
             remarks.append(text)
     return _card(table, grid, remarks)
+
+
+def _lists_named_ends(sheet: Sheet, row: int, hints: Hints) -> bool:
+    """Lanes or shipments may start with a column of weights. A grid's own from and to are numbers."""
+    kind, columns = recognise(sheet, row, hints) or ("", None)
+    if columns is None or kind not in ("lanes", "history") or not {"from", "to"} <= columns.index.keys():
+        return False
+    ends = sheet.cells[row + 1, [columns.index["from"], columns.index["to"]]]
+    return not any(cell == "" or is_number(cell) for cell in ends)
 
 
 def _without_legend(sheet: Sheet) -> tuple[Sheet, dict[str, str]]:
