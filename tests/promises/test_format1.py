@@ -39,6 +39,7 @@ def test_a_saved_graph_is_solved_alike():
     assert gt.solve(nx.read_graphml(FOLDER / "plan.graphml")).cost == COST
 
 
+@pytest.mark.slow
 def test_a_saved_study_opens_whole(cli):
     """The hub is closed and North → Y barred, so South sends Y all 6. The baseline is the plan above."""
     assert cli("solve", FOLDER / "study.json", "--json").json["totals"]["cost"] == 1200 + 3600

@@ -101,6 +101,7 @@ def test_a_scenario_file_asks_for_a_site_under_a_target(cli):
     assert (study["confidence"]["draws"], study["statement"]["totals"]["tonne_km"]) == (3, 270)
 
 
+@pytest.mark.slow
 def test_the_planners_studies_open_whole(cli):
     with serving() as planner:
         for name, cost in COSTS.items():

@@ -26,6 +26,8 @@ LODZ = {
 }
 RESULTS = ("status", "totals", "flows", "settings")
 
+pytestmark = pytest.mark.slow
+
 
 def results(plan):
     return {key: plan[key] for key in RESULTS}
@@ -83,7 +85,6 @@ def test_the_columns_of_periods_do_no_harm_where_they_are_pooled(planner, cli, e
     )
 
 
-@pytest.mark.slow
 def test_a_new_depot_saves_what_the_depots_command_says(planner, cli, study, towns):
     tried = study | {"sites": [*study["sites"], LODZ]}
     answer = planner.answer("plans", study=tried, baseline=study).json()
@@ -92,7 +93,6 @@ def test_a_new_depot_saves_what_the_depots_command_says(planner, cli, study, tow
     assert answer["savings"]["cost"] == expected["saving"] > 0
 
 
-@pytest.mark.slow
 def test_the_opportunity_map_ranks_as_the_depots_command_does(planner, cli, study, towns):
     answer = planner.answer("opportunities", study=study, supply=40, min_population=60_000)
     found = messages.Opportunities.model_validate_json(answer.content)
@@ -158,7 +158,6 @@ def test_an_edit_of_the_saved_file_holds_in_the_page_too(planner, cli, study, tm
     assert results(planner.plan(planner.open(path)["study"])) == results(cli("solve", path, "--json").json)
 
 
-@pytest.mark.slow
 def test_options_shape_the_opening_study(planner, cli, study, tmp_path):
     site(study, "Brzeg")["closed"] = True
     path = planner.save(study, tmp_path / "mine.json", baseline=study)

@@ -19,6 +19,8 @@ from web.pointing import (
 )
 from web.serving import serving, silent_router
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_whole_journey(browse, cli, write_csv, tmp_path):
     rows = "town,supply,demand\nKraków,30,\nWesoła,30,\nGdańsk,,{}\n{},,15\nLublin,,20"
@@ -98,7 +100,6 @@ def middle_of(locator):
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-@pytest.mark.slow
 def test_by_keyboard_alone(browse, cli, towns, tmp_path):
     page = browse()
 
@@ -141,7 +142,6 @@ def test_by_keyboard_alone(browse, cli, towns, tmp_path):
     assert not re.fullmatch(figure(with_depot), barred)
 
 
-@pytest.mark.slow
 def test_on_a_tablet(browse, cli, towns):
     page = browse(viewport=TABLET, has_touch=True)
     open_poland(page)
@@ -162,7 +162,6 @@ def test_on_a_tablet(browse, cli, towns):
         assert page.evaluate(beyond) == []
 
 
-@pytest.mark.slow
 def test_settings_and_the_front(browse, cli, towns):
     page = browse()
     start = open_poland(page)
@@ -222,7 +221,6 @@ def test_pasted_text_stays_text_and_a_site_is_dragged_and_renamed(browse, cli, w
     assert page.locator("main img, #lanes b, #lanes i").count() == 0
 
 
-@pytest.mark.slow
 def test_a_long_job_is_cancelled_while_the_page_stays_alive(browse, write_csv):
     faulty = write_csv("name,supply,demand\nLyon,5,\nDijon,,x5", "mine.csv")
     with silent_router() as (listener, roads), serving(faulty, "--roads", roads) as own:
